@@ -1,0 +1,27 @@
+"""Writes every sample again: `python3 samples/make`. Needs xmlsec1 and openssl."""
+
+import captures
+import keys
+import messages
+import metadata
+import paytv
+from world import SAMPLES
+
+
+def main() -> None:
+    keys.make_missing()
+    folders = {
+        "metadata": metadata.files,
+        "messages": messages.files,
+        "captures": captures.files,
+        "pay-tv": paytv.files,
+    }
+    for folder, files in folders.items():
+        (SAMPLES / folder).mkdir(exist_ok=True)
+        for name, text in files().items():
+            size = (SAMPLES / folder / name).write_bytes(text.encode())
+            print(f"{size:7} {folder}/{name}")
+
+
+if __name__ == "__main__":
+    main()
