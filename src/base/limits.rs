@@ -1,0 +1,50 @@
+//! The ceilings on input, each well above what real logins need. docs/limits.md lists them.
+
+const MIB: usize = 1 << 20;
+
+/// A file that has to be held in memory whole: anything but a HAR.
+pub(crate) const INPUT_BYTES: usize = 256 * MIB;
+/// A HAR, which is streamed, and all members of an archive together.
+pub(crate) const STREAMED_BYTES: u64 = 4096 * MIB as u64;
+/// One payload or HTTP body after decompression.
+pub(crate) const INFLATED_BYTES: usize = 16 * MIB;
+pub(crate) const ARCHIVE_MEMBERS: usize = 100_000;
+pub(crate) const ARCHIVE_NESTING: usize = 4;
+pub(crate) const ENCODING_LAYERS: usize = 16;
+pub(crate) const XML_DEPTH: usize = 200;
+pub(crate) const XML_BREAKS: usize = 1000;
+pub(crate) const XML_NODES: usize = 10_000_000;
+pub(crate) const SIGNATURES: usize = 100;
+pub(crate) const REFERENCES: usize = 32;
+pub(crate) const ENCRYPTED_PARTS: usize = 1000;
+
+/// A ceiling that the input passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Limit {
+    #[error("the input is larger than the limit of {} MiB", INPUT_BYTES / MIB)]
+    InputSize,
+    #[error("the capture is larger than the limit of {} MiB", STREAMED_BYTES / MIB as u64)]
+    StreamedSize,
+    #[error("a compressed payload inflates past the limit of {} MiB", INFLATED_BYTES / MIB)]
+    InflatedSize,
+    #[error("the archive has more than the limit of {ARCHIVE_MEMBERS} members")]
+    ArchiveMembers,
+    #[error("archives are nested past the limit of {ARCHIVE_NESTING}")]
+    ArchiveNesting,
+    #[error("a payload has more than the limit of {ENCODING_LAYERS} encoding layers")]
+    EncodingLayers,
+    #[error("the search for payloads passed its limit of work for input of this size")]
+    ScanWork,
+    #[error("XML elements are nested past the limit of {XML_DEPTH}")]
+    XmlDepth,
+    #[error("the XML has more than the limit of {XML_BREAKS} breaks")]
+    XmlBreaks,
+    #[error("the XML has more than the limit of {XML_NODES} nodes")]
+    XmlNodes,
+    #[error("a message has more than the limit of {SIGNATURES} signatures")]
+    Signatures,
+    #[error("a signature has more than the limit of {REFERENCES} references or transforms")]
+    References,
+    #[error("a message has more than the limit of {ENCRYPTED_PARTS} encrypted parts")]
+    EncryptedParts,
+}

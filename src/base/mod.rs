@@ -1,0 +1,8 @@
+//! Small tools that every layer uses. Nothing here knows about SAML.
+
+pub(crate) mod limits;
+pub(crate) mod parallel;
+pub(crate) mod progress;
+pub(crate) mod text;
+pub(crate) mod time;
+pub(crate) mod url;

@@ -1,0 +1,62 @@
+//! Standard output and standard error, outside the terminal UI.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use super::Failure;
+use crate::base::progress::Progress;
+use crate::base::text::visible;
+use crate::report::text::Style;
+
+pub(super) fn wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub(super) fn style() -> Style {
+    match crossterm::terminal::size() {
+        Ok((columns, _)) if io::stdout().is_terminal() => {
+            Style { width: usize::from(columns).clamp(40, 120), colour: wants_colour(), ..Style::default() }
+        }
+        _ => Style::default(),
+    }
+}
+
+/// A reader that has closed the pipe, such as `head`, has what it wanted.
+pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {}", error.kind())),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn complain(text: &str) {
+    let lines: Vec<_> = text.lines().map(visible).collect();
+    let _ = writeln!(io::stderr(), "ssoscope: {}", lines.join("\n"));
+}
+
+/// Runs `work`, and shows its progress on a terminal once it has taken a noticeable time.
+pub(super) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
+    let progress = Progress::default();
+    if !io::stderr().is_terminal() {
+        return work(&progress);
+    }
+    std::thread::scope(|scope| {
+        let (running, done) = mpsc::channel::<()>();
+        let progress = &progress;
+        scope.spawn(move || {
+            let mut shown = false;
+            while done.recv_timeout(Duration::from_millis(if shown { 200 } else { 700 }))
+                == Err(RecvTimeoutError::Timeout)
+            {
+                shown = write!(io::stderr(), "\r\x1b[Kssoscope: {} (Ctrl-C cancels)", progress.describe()).is_ok();
+            }
+            let _ = io::stderr().write_all(if shown { b"\r\x1b[K" } else { b"" });
+        });
+        let result = work(progress);
+        drop(running);
+        result
+    })
+}

@@ -1,0 +1,80 @@
+//! The command line: arguments, a file for each subcommand, and exit statuses.
+
+mod check;
+mod console;
+mod decode;
+mod diff;
+mod explain;
+mod inputs;
+mod open;
+mod save;
+mod shell;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  ssoscope                                   paste a message, or try a sample
+  ssoscope customer.har                      open on the step where the login went wrong
+  pbpaste | ssoscope --metadata idp.xml      check a signature against the IdP's keys
+  ssoscope check --format json response.b64  a report for scripts
+  ssoscope redact login.har -o ticket.har    a copy that is safe to attach
+
+Exit status of a report: 0 no error found, 1 an error found, 2 nothing could be checked.";
+
+/// Says why a SAML login or an XACML authorization failed, proves it, and says who must change what.
+///
+/// Give it a message in any encoding, a piece of log, or a capture (HAR, SAML-tracer, Fiddler). All inputs form one
+/// capture. It opens a terminal UI, or prints a report where standard output is not a terminal. Nothing is sent anywhere.
+#[derive(Parser)]
+#[command(name = "ssoscope", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    open: open::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a report: the verdict, the cause, the evidence and the timeline
+    Check(check::Arguments),
+    /// Print the decoded XML: exact, pretty, decrypted or canonical
+    Decode(decode::Arguments),
+    /// Explain a finding code, a field or a URN
+    Explain(explain::Arguments),
+    /// Show what differs in substance between a working login and a failing one
+    Diff(diff::Arguments),
+    /// Write a copy that is safe to attach to a ticket, and still diagnosable
+    Redact(save::Arguments),
+    /// Write the inputs, unredacted, as one HAR file
+    Save(save::Arguments),
+    /// Print completions for a shell
+    Completions(shell::Arguments),
+    /// Print the manual page, in roff
+    Man,
+}
+
+/// Why nothing could be checked.
+type Failure = String;
+
+pub(crate) fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let result = match cli.command {
+        None => open::run(cli.open),
+        Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Decode(arguments)) => decode::run(&arguments),
+        Some(Command::Explain(arguments)) => explain::run(&arguments),
+        Some(Command::Diff(arguments)) => diff::run(&arguments),
+        Some(Command::Redact(arguments)) => save::redacted(&arguments),
+        Some(Command::Save(arguments)) => save::whole(&arguments),
+        Some(Command::Completions(arguments)) => shell::completions(&arguments),
+        Some(Command::Man) => shell::manual(),
+    };
+    result.unwrap_or_else(|failure| {
+        console::complain(&failure);
+        ExitCode::from(2)
+    })
+}

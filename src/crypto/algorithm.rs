@@ -1,0 +1,128 @@
+//! Algorithm identifiers (XML Signature, RFC 9231), mapped to OpenSSL.
+
+use openssl::bn::BigNum;
+use openssl::ecdsa::EcdsaSig;
+use openssl::error::ErrorStack;
+use openssl::hash::MessageDigest;
+use openssl::pkey::Id;
+use openssl::rsa::Padding;
+use openssl::sign::{RsaPssSaltlen, Verifier};
+
+use super::PublicKey;
+use crate::xml::Node;
+
+const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
+const MORE: &str = "http://www.w3.org/2001/04/xmldsig-more#";
+const MORE_2007: &str = "http://www.w3.org/2007/05/xmldsig-more#";
+const XMLENC: &str = "http://www.w3.org/2001/04/xmlenc#";
+
+fn split(uri: &str) -> Option<(&str, &str)> {
+    Some(uri.split_at(uri.find('#')? + 1))
+}
+
+pub(super) fn digest_named(name: &str) -> Option<MessageDigest> {
+    Some(match name {
+        "md5" => MessageDigest::md5(),
+        "sha1" => MessageDigest::sha1(),
+        "sha224" => MessageDigest::sha224(),
+        "sha256" => MessageDigest::sha256(),
+        "sha384" => MessageDigest::sha384(),
+        "sha512" => MessageDigest::sha512(),
+        "ripemd160" => MessageDigest::ripemd160(),
+        _ => return None,
+    })
+}
+
+pub(super) fn digest(uri: &str) -> Option<MessageDigest> {
+    match split(uri)? {
+        (DSIG, name @ "sha1")
+        | (MORE, name @ ("md5" | "sha224" | "sha384"))
+        | (XMLENC, name @ ("sha256" | "sha384" | "sha512" | "ripemd160")) => digest_named(name),
+        _ => None,
+    }
+}
+
+/// The digest of a mask generation function: `...xmlenc11#mgf1sha256`.
+pub(super) fn mgf_digest(uri: &str) -> Option<MessageDigest> {
+    digest_named(uri.strip_prefix("http://www.w3.org/2009/xmlenc11#mgf1")?)
+}
+
+/// Whether a signature, digest or encryption algorithm is no longer safe.
+pub(crate) fn is_weak(uri: &str) -> bool {
+    split(uri).is_some_and(|(_, name)| {
+        name.split('-').any(|part| part == "sha1" || part == "md5") || name == "rsa-1_5" || name == "tripledes-cbc"
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Scheme {
+    RsaPkcs1,
+    RsaPss { mgf: MessageDigest, salt: i32 },
+    Ecdsa,
+    Dsa,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SignatureAlgorithm {
+    scheme: Scheme,
+    digest: MessageDigest,
+}
+
+impl SignatureAlgorithm {
+    /// `method` is the SignatureMethod element, which holds the parameters of plain `rsa-pss`.
+    pub(super) fn new(uri: &str, method: Option<Node>) -> Option<Self> {
+        let (scheme, digest) = match split(uri)? {
+            (DSIG, "rsa-sha1") => (Scheme::RsaPkcs1, "sha1"),
+            (DSIG, "dsa-sha1") => (Scheme::Dsa, "sha1"),
+            ("http://www.w3.org/2009/xmldsig11#", "dsa-sha256") => (Scheme::Dsa, "sha256"),
+            (MORE, name) => match name.split_once('-')? {
+                ("rsa", digest) if digest != "sha1" => (Scheme::RsaPkcs1, digest),
+                ("ecdsa", digest) => (Scheme::Ecdsa, digest),
+                _ => return None,
+            },
+            (MORE_2007, "rsa-pss") => return Self::pss(method.and_then(|method| method.child("RSAPSSParams"))),
+            (MORE_2007, name) => {
+                let digest = digest_named(name.strip_suffix("-rsa-MGF1")?)?;
+                return Some(Self { scheme: Scheme::RsaPss { mgf: digest, salt: digest.size() as i32 }, digest });
+            }
+            _ => return None,
+        };
+        Some(Self { scheme, digest: digest_named(digest)? })
+    }
+
+    fn pss(parameters: Option<Node>) -> Option<Self> {
+        let named = |path: &[&str], default| match parameters.and_then(|node| node.at(path)) {
+            Some(method) => digest(method.get("Algorithm")?),
+            None => Some(default),
+        };
+        let digest = named(&["DigestMethod"], MessageDigest::sha256())?;
+        let mgf = named(&["MaskGenerationFunction", "DigestMethod"], digest)?;
+        let salt = match parameters.and_then(|node| node.child("SaltLength")) {
+            Some(length) => length.value().parse::<u16>().ok()?.into(),
+            None => digest.size() as i32,
+        };
+        Some(Self { scheme: Scheme::RsaPss { mgf, salt }, digest })
+    }
+
+    /// An error means that OpenSSL would not try, which is not the same as a wrong signature.
+    pub(super) fn verify(self, key: &PublicKey, data: &[u8], value: &[u8]) -> Result<bool, ErrorStack> {
+        let der;
+        let value = match (self.scheme, key.key.id()) {
+            (Scheme::RsaPkcs1, Id::RSA) | (Scheme::RsaPss { .. }, Id::RSA | Id::RSA_PSS) => value,
+            // XML Signature writes r and s side by side; OpenSSL wants them in DER.
+            (Scheme::Ecdsa, Id::EC) | (Scheme::Dsa, Id::DSA) if value.len().is_multiple_of(2) => {
+                let (r, s) = value.split_at(value.len() / 2);
+                der = EcdsaSig::from_private_components(BigNum::from_slice(r)?, BigNum::from_slice(s)?)?.to_der()?;
+                &der
+            }
+            _ => return Ok(false),
+        };
+        let mut verifier = Verifier::new(self.digest, &key.key)?;
+        if let Scheme::RsaPss { mgf, salt } = self.scheme {
+            verifier.set_rsa_padding(Padding::PKCS1_PSS)?;
+            verifier.set_rsa_mgf1_md(mgf)?;
+            verifier.set_rsa_pss_saltlen(RsaPssSaltlen::custom(salt))?;
+        }
+        Ok(verifier.verify_oneshot(value, data).unwrap_or(false))
+    }
+}

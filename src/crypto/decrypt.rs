@@ -1,0 +1,223 @@
+//! XML Encryption, as SAML uses it: an RSA-wrapped session key and a block cipher.
+
+use std::sync::Arc;
+
+use openssl::encrypt::Decrypter;
+use openssl::hash::MessageDigest;
+use openssl::rsa::Padding;
+use openssl::symm::{Cipher, Crypter, Mode};
+
+use super::{Keyring, PrivateKey, PublicKey, algorithm};
+use crate::base::limits::{self, Limit};
+use crate::base::text::excerpt;
+use crate::input::layers::decode_base64;
+use crate::protocol::Message;
+use crate::xml::{Document, Graft, Node, NodeId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Opening {
+    Opened,
+    NoKey,
+    /// No given key unwraps the session key.
+    WrongKey,
+    /// The key is right, or was never reached. Says what is wrong instead.
+    Broken(String),
+}
+
+/// One EncryptedData element.
+#[derive(Debug)]
+pub(crate) struct Decryption {
+    pub(crate) node: NodeId,
+    pub(crate) opening: Opening,
+    /// The data's algorithm, then that of the key transport.
+    pub(crate) algorithms: Vec<String>,
+    /// Whom it was encrypted for, as far as the message says.
+    pub(crate) recipient: Option<String>,
+}
+
+/// One EncryptedKey for each recipient; SAML has one or two.
+const MOST_RECIPIENTS: usize = 8;
+
+/// Decrypts what the keys open, again and again for parts encrypted inside others.
+pub(super) fn open_all(message: &mut Message, keyring: &Keyring) -> Result<Vec<Decryption>, Limit> {
+    let mut grafts: Vec<Graft> = Vec::new();
+    for _ in 0..limits::ENCODING_LAYERS {
+        let parts: Vec<Node> = message.document.top().find_all("EncryptedData").collect();
+        if parts.len() > limits::ENCRYPTED_PARTS {
+            return Err(Limit::EncryptedParts);
+        }
+        let known = grafts.len();
+        let mut decryptions = Vec::new();
+        for data in parts {
+            let after = data.span().start;
+            let keys = encrypted_keys(data);
+            let recipients: Vec<_> = keys.iter().flat_map(|key| keyring.embedded(key.child("KeyInfo"))).collect();
+            let opening = match grafts.iter().any(|graft| graft.after == after) {
+                true => Opening::Opened,
+                false => match open(data, &keys, &recipients, keyring.private_keys) {
+                    Ok(plaintext) => {
+                        grafts.push(Graft { after, plaintext });
+                        Opening::Opened
+                    }
+                    Err(failure) => failure,
+                },
+            };
+            let algorithms =
+                [data].iter().chain(keys.first()).filter_map(|node| method(*node)).map(String::from).collect();
+            decryptions.push(Decryption {
+                node: data.id,
+                opening,
+                algorithms,
+                recipient: recipient(&keys, &recipients),
+            });
+        }
+        if grafts.len() == known {
+            return Ok(decryptions);
+        }
+        message.replace_document(Document::parse_with(message.document.source().into(), &grafts)?);
+    }
+    Err(Limit::EncodingLayers)
+}
+
+fn method<'a>(node: Node<'a>) -> Option<&'a str> {
+    node.child("EncryptionMethod")?.get("Algorithm")
+}
+
+fn cipher_value(node: Node) -> Option<Vec<u8>> {
+    decode_base64(&node.at(&["CipherData", "CipherValue"])?.text())
+}
+
+/// Inside the data's KeyInfo, beside the data, or wherever a RetrievalMethod points in the document.
+fn encrypted_keys(data: Node) -> Vec<Node> {
+    let near =
+        data.child("KeyInfo").into_iter().chain(data.parent()).flat_map(|holder| holder.children("EncryptedKey"));
+    let keys: Vec<Node> = near.take(MOST_RECIPIENTS).collect();
+    let pointed_to = || {
+        let id = data.find("RetrievalMethod")?.get("URI")?.strip_prefix('#')?;
+        data.document.top().find_all("EncryptedKey").find(|key| key.get("Id") == Some(id))
+    };
+    if keys.is_empty() { pointed_to().into_iter().collect() } else { keys }
+}
+
+fn recipient(keys: &[Node], certificates: &[Arc<PublicKey>]) -> Option<String> {
+    let key = keys.first()?;
+    let named = |name: &str| key.find(name).map(|node| excerpt(&node.value()));
+    (certificates.first().map(|certificate| certificate.describe()))
+        .or_else(|| Some(format!("serial {} from {}", named("X509SerialNumber")?, named("X509IssuerName")?)))
+        .or_else(|| ["X509SubjectName", "KeyName", "KeyIdentifier"].into_iter().find_map(named))
+        .or_else(|| key.get("Recipient").map(excerpt))
+}
+
+fn open(
+    data: Node,
+    keys: &[Node],
+    recipients: &[Arc<PublicKey>],
+    private_keys: &[PrivateKey],
+) -> Result<String, Opening> {
+    let broken = |reason: &str| Opening::Broken(reason.to_owned());
+    let unsupported =
+        |node: Node| broken(&format!("the algorithm {} is not supported", excerpt(method(node).unwrap_or("(none)"))));
+    if private_keys.is_empty() {
+        return Err(Opening::NoKey);
+    }
+    let cipher = method(data).and_then(block_cipher).ok_or_else(|| unsupported(data))?;
+    let ciphertext = cipher_value(data).ok_or_else(|| broken("its CipherValue is missing or is not base64"))?;
+    let mut failure = if keys.is_empty() { broken("no EncryptedKey comes with it") } else { Opening::WrongKey };
+    for key in keys {
+        let Some(transport) = KeyTransport::of(*key) else {
+            failure = unsupported(*key);
+            continue;
+        };
+        for private in private_keys {
+            // With RSA 1.5 a wrong key gives junk and no error, so the length has to tell.
+            let session_key = cipher_value(*key).and_then(|wrapped| transport.unwrap(private, &wrapped));
+            let session_key = session_key.filter(|bytes| bytes.len() == cipher.key_len());
+            match session_key.as_ref().and_then(|session_key| decipher(cipher, session_key, &ciphertext)) {
+                Some(plaintext) => return Ok(plaintext),
+                None if session_key.is_some() && transport.oaep.is_some()
+                    || recipients.iter().any(|own| private.belongs_to(own)) =>
+                {
+                    failure = broken("the key is the right one, but the encrypted data is damaged");
+                }
+                None => {}
+            }
+        }
+    }
+    Err(failure)
+}
+
+fn block_cipher(uri: &str) -> Option<Cipher> {
+    Some(match uri.strip_prefix("http://www.w3.org/")? {
+        "2001/04/xmlenc#aes128-cbc" => Cipher::aes_128_cbc(),
+        "2001/04/xmlenc#aes192-cbc" => Cipher::aes_192_cbc(),
+        "2001/04/xmlenc#aes256-cbc" => Cipher::aes_256_cbc(),
+        "2001/04/xmlenc#tripledes-cbc" => Cipher::des_ede3_cbc(),
+        "2009/xmlenc11#aes128-gcm" => Cipher::aes_128_gcm(),
+        "2009/xmlenc11#aes192-gcm" => Cipher::aes_192_gcm(),
+        "2009/xmlenc11#aes256-gcm" => Cipher::aes_256_gcm(),
+        _ => return None,
+    })
+}
+
+fn decipher(cipher: Cipher, key: &[u8], data: &[u8]) -> Option<String> {
+    let (iv, body) = data.split_at_checked(cipher.iv_len()?)?;
+    let bytes = if cipher.block_size() == 1 {
+        let (body, tag) = body.split_at_checked(body.len().checked_sub(16)?)?;
+        openssl::symm::decrypt_aead(cipher, key, Some(iv), &[], body, tag).ok()?
+    } else {
+        // Only the last byte of the padding is defined (XML Encryption 5.2), unlike in PKCS#7.
+        let mut crypter = Crypter::new(cipher, Mode::Decrypt, key, Some(iv)).ok()?;
+        crypter.pad(false);
+        let mut bytes = vec![0; body.len() + 2 * cipher.block_size()];
+        let mut length = crypter.update(body, &mut bytes).ok()?;
+        length += crypter.finalize(&mut bytes[length..]).ok()?;
+        let padding =
+            Some(usize::from(*bytes[..length].last()?)).filter(|size| (1..=cipher.block_size()).contains(size))?;
+        bytes.truncate(length - padding);
+        bytes
+    };
+    let text = String::from_utf8(bytes).ok()?;
+    Some(text.trim_start_matches('\u{feff}').to_owned()).filter(|text| text.trim_start().starts_with('<'))
+}
+
+struct KeyTransport {
+    /// The digest and the mask's digest; `None` for RSA 1.5.
+    oaep: Option<(MessageDigest, MessageDigest)>,
+    label: Vec<u8>,
+}
+
+impl KeyTransport {
+    fn of(key: Node) -> Option<Self> {
+        let parameters = key.child("EncryptionMethod")?;
+        let named = |name: &str, read: fn(&str) -> Option<MessageDigest>| match parameters.child(name) {
+            Some(node) => read(node.get("Algorithm")?),
+            None => Some(MessageDigest::sha1()),
+        };
+        let oaep = match method(key)?.strip_prefix("http://www.w3.org/")? {
+            "2001/04/xmlenc#rsa-1_5" => None,
+            "2001/04/xmlenc#rsa-oaep-mgf1p" => Some((named("DigestMethod", algorithm::digest)?, MessageDigest::sha1())),
+            "2009/xmlenc11#rsa-oaep" => {
+                Some((named("DigestMethod", algorithm::digest)?, named("MGF", algorithm::mgf_digest)?))
+            }
+            _ => return None,
+        };
+        let label = parameters.child("OAEPparams").and_then(|label| decode_base64(&label.text())).unwrap_or_default();
+        Some(Self { oaep, label })
+    }
+
+    fn unwrap(&self, private: &PrivateKey, wrapped: &[u8]) -> Option<Vec<u8>> {
+        let mut decrypter = Decrypter::new(&private.0).ok()?;
+        decrypter.set_rsa_padding(if self.oaep.is_some() { Padding::PKCS1_OAEP } else { Padding::PKCS1 }).ok()?;
+        if let Some((digest, mask)) = self.oaep {
+            decrypter.set_rsa_oaep_md(digest).ok()?;
+            decrypter.set_rsa_mgf1_md(mask).ok()?;
+            if !self.label.is_empty() {
+                decrypter.set_rsa_oaep_label(&self.label).ok()?;
+            }
+        }
+        let mut bytes = vec![0; decrypter.decrypt_len(wrapped).ok()?];
+        let length = decrypter.decrypt(wrapped, &mut bytes).ok()?;
+        bytes.truncate(length);
+        Some(bytes)
+    }
+}

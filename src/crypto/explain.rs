@@ -1,0 +1,173 @@
+//! Explains a failed signature by proof: undoes one likely change at a time, and verifies again.
+
+use encoding_rs::{EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+use super::xml_signature::{self, Ids, signature_nodes};
+use super::{Check, Examined, Signature, Status, reformat};
+use crate::base::text::trim_xml;
+use crate::protocol::namespaces;
+use crate::xml::{BreakKind, Document, Kind, Node, escape};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Explanation {
+    Reformatted,
+    LineEndings,
+    Charset,
+    Namespace,
+    UrlEncoding,
+}
+
+impl Explanation {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Reformatted => "reformatted",
+            Self::LineEndings => "line-endings",
+            Self::Charset => "charset",
+            Self::Namespace => "namespace",
+            Self::UrlEncoding => "url-encoding",
+        }
+    }
+}
+
+/// Holds the work budget of one analysis, in bytes of XML that may be parsed again.
+pub(crate) struct Explainer {
+    budget: usize,
+}
+
+impl Explainer {
+    /// About a second of work: some two hundred ordinary messages that nothing explains.
+    pub(crate) fn new() -> Self {
+        Self { budget: 96 << 20 }
+    }
+
+    pub(crate) fn explain(&mut self, examined: &mut Examined) {
+        let Examined { message, signatures, .. } = examined;
+        if message.is_cut() || message.payload.recorded.is_some() {
+            return;
+        }
+        for signature in signatures.iter_mut().filter(|signature| signature.status() != Status::Valid) {
+            let failed = signature.failed_reference().is_some() || signature.value == Check::Fails;
+            let Some(node) = signature.node.filter(|_| failed && self.budget > 0).map(|id| message.document.node(id))
+            else {
+                continue;
+            };
+            let position = signature_nodes(&message.document)
+                .filter(|other| other.layer() == node.layer())
+                .position(|other| other == node);
+            let Ok(document) = Document::parse(own_text(node)) else { continue };
+            let bytes = message.payload.bytes.as_deref().filter(|_| node.layer() == 0);
+            let candidates = (line_endings(&document).map(|text| (Explanation::LineEndings, text)))
+                .chain(charsets(document.source(), bytes).map(|text| (Explanation::Charset, text)))
+                .chain(namespaces_restored(&document).map(|text| (Explanation::Namespace, text)))
+                .chain(reformat::layouts(&document).map(|text| (Explanation::Reformatted, text)));
+            for (explanation, text) in candidates.filter(|(_, text)| text != document.source()) {
+                self.budget = self.budget.saturating_sub(text.len());
+                if self.budget == 0 {
+                    break;
+                }
+                if verifies(text, position.unwrap_or(0), signature) {
+                    signature.explanation = Some(explanation);
+                    break;
+                }
+            }
+        }
+    }
+}
+
+/// The text that holds a signature: the source, or its decrypted part with the namespaces around it.
+fn own_text(signature: Node) -> String {
+    let Some(part) = signature.ancestors().find(|node| node.starts_plaintext()) else {
+        return signature.document.source().to_owned();
+    };
+    let bindings = part.parent().map(Node::bindings).unwrap_or_default();
+    let declarations: String = bindings.into_iter().map(|(prefix, uri)| declaration(prefix, uri)).collect();
+    format!("<context{declarations}>{}</context>", part.source())
+}
+
+fn declaration(prefix: &str, uri: &str) -> String {
+    format!(" xmlns{}{prefix}=\"{}\"", if prefix.is_empty() { "" } else { ":" }, escape(uri))
+}
+
+/// Whether every digest holds in `text`, and the value too if there is a key to check it with.
+fn verifies(text: String, position: usize, original: &Signature) -> bool {
+    let Ok(document) = Document::parse(text) else { return false };
+    let Some(node) = signature_nodes(&document).nth(position) else { return false };
+    let again = xml_signature::verify(node, &Ids::of(&document), original.trusted.clone(), original.embedded.clone());
+    let digests_hold = !again.references.is_empty() && again.references.iter().all(|own| own.digest == Check::Holds);
+    digests_hold && again.value != Check::Fails
+}
+
+/// Parsers turn CR LF into LF, so a CR that was signed survives only as `&#13;`.
+fn line_endings(document: &Document) -> impl Iterator<Item = String> {
+    type Choice = fn(Node) -> bool;
+    let in_value: Choice = |text| !trim_xml(text.source()).is_empty();
+    let in_base64: Choice = |text| text.parent().is_some_and(reformat::holds_base64);
+    let in_prose: Choice =
+        |text| !trim_xml(text.source()).is_empty() && !text.parent().is_some_and(reformat::holds_base64);
+    let outside_signature: Choice = |text| text.ancestors().all(|outer| outer.name() != "Signature");
+    let edits: [fn(&str) -> String; 3] = [
+        |text| text.replace('\r', "&#13;"),
+        |text| text.replace("\r\n", "\n").replace('\n', "&#13;\n"),
+        |text| ["&#13;", "&#xD;", "&#xd;", "&#x0D;"].iter().fold(text.to_owned(), |text, cr| text.replace(cr, "")),
+    ];
+    let choices: [Choice; 5] = [|_| true, in_value, in_prose, in_base64, outside_signature];
+    let edited =
+        edits.into_iter().flat_map(move |edit| choices.map(|chosen: Choice| (edit, chosen))).map(|(edit, chosen)| {
+            let (source, mut copied, mut out) = (document.source(), 0, String::new());
+            for text in document.top().subtree().filter(|node| node.kind() == Kind::Text && chosen(*node)) {
+                out.extend([&source[copied..text.span().start], &edit(text.source())]);
+                copied = text.span().end;
+            }
+            out + &source[copied..]
+        });
+    edited.chain(std::iter::once_with(|| document.source().replace("\r\r\n", "\n")))
+}
+
+/// UTF-8 that was read in a code page, the reverse, and a code page that was not the one assumed.
+fn charsets<'a>(source: &'a str, bytes: Option<&'a [u8]>) -> impl Iterator<Item = String> + 'a {
+    const PAGES: [&Encoding; 7] = [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, MACINTOSH, SHIFT_JIS, GBK, EUC_KR];
+    let pages = PAGES.into_iter().filter(|_| !source.is_ascii());
+    let latin1 = (!source.is_ascii()).then(|| {
+        let undone = encoding_rs::mem::is_str_latin1(source).then(|| encoding_rs::mem::encode_latin1_lossy(source));
+        let undone = undone.and_then(|bytes| String::from_utf8(bytes.into_owned()).ok());
+        undone.into_iter().chain([encoding_rs::mem::decode_latin1(source.as_bytes()).into_owned()])
+    });
+    latin1.into_iter().flatten().chain(pages.flat_map(move |page| {
+        let undone = String::from_utf8(page.encode(source).0.into_owned()).ok();
+        let read_as = |bytes| page.decode_without_bom_handling(bytes).0.into_owned();
+        undone.into_iter().chain([read_as(bytes.unwrap_or(source.as_bytes()))])
+    }))
+}
+
+/// Declarations get lost when an element is cut out of its document, or a serializer thinks them unused.
+fn namespaces_restored(document: &Document) -> impl Iterator<Item = String> {
+    let source = document.source();
+    let root = document.top().elements().next();
+    let mut wanted: Vec<&str> = Vec::new();
+    for node in document.top().descendants() {
+        let listed = node.get("PrefixList").into_iter().flat_map(str::split_ascii_whitespace);
+        let in_type = node.get("xsi:type").and_then(|name| Some(name.split_once(':')?.0));
+        let undeclared = document.breaks.iter().any(|fault| fault.kind == BreakKind::UndeclaredPrefix);
+        let used = node.attributes().map(|attribute| attribute.prefix()).chain([node.prefix()]).filter(|_| undeclared);
+        for prefix in listed.chain(in_type).chain(used) {
+            if namespaces::conventional(prefix).is_some() && !wanted.contains(&prefix) {
+                wanted.push(prefix);
+            }
+        }
+    }
+    // Inclusive canonicalization also signs what the enclosing Response declared.
+    let enclosing = [vec!["samlp"], vec!["saml2p"], vec!["samlp", "saml"], vec!["samlp", "saml", "xs", "xsi"]];
+    let sets: Vec<Vec<&str>> =
+        wanted.iter().map(|prefix| vec![*prefix]).chain([wanted.clone()]).chain(enclosing).collect();
+    let added = sets.into_iter().filter_map(move |prefixes| {
+        let root = root?;
+        let missing = prefixes.into_iter().filter(|prefix| root.declarations().all(|(own, _)| own != *prefix));
+        let text: String =
+            missing.filter_map(|prefix| Some(declaration(prefix, namespaces::conventional(prefix)?))).collect();
+        let at = root.span().start + 1 + root.qualified_name().len();
+        Some(format!("{}{text}{}", &source[..at], &source[at..]))
+    });
+    // Or it was signed alone, and then put into a document that declares more.
+    let signed_alone = signature_nodes(document).filter_map(Node::parent).filter(move |parent| Some(*parent) != root);
+    added.chain(signed_alone.take(1).map(|element| element.source().to_owned()))
+}

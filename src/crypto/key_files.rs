@@ -1,0 +1,82 @@
+//! Reads certificates and private keys in the forms that people keep and paste them in.
+
+use openssl::pkcs12::Pkcs12;
+use openssl::pkey::{PKey, Private};
+
+use super::{PrivateKey, PublicKey};
+use crate::input::charset;
+use crate::input::layers::decode_base64;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum KeyError {
+    #[error("it holds no certificate or public key in PEM, DER or base64")]
+    NoPublicKey,
+    #[error("it holds no private key in PEM, DER or PKCS#12")]
+    NoPrivateKey,
+    #[error("the key is encrypted and needs a passphrase")]
+    NeedsPassphrase,
+    #[error("the passphrase does not open the key")]
+    WrongPassphrase,
+}
+
+/// The label and DER of each PEM block, or the whole as one block without a label.
+fn blocks(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
+    if bytes.first() == Some(&0x30) && !bytes.is_ascii() {
+        return vec![(String::new(), bytes.to_vec())];
+    }
+    // Settings files hold PEM on one line, with its line ends as spaces or as escapes.
+    let text = charset::decode(bytes).text.replace("\\r", "").replace("\\n", "\n").replace("\\/", "/");
+    if !text.contains("-----BEGIN ") {
+        let bare = text.trim().trim_matches(['"', '\'']);
+        return decode_base64(bare).map(|der| (String::new(), der)).into_iter().collect();
+    }
+    let block = |block: &str| {
+        let (label, rest) = block.split_once("-----")?;
+        Some((label.to_owned(), decode_base64(&rest.split("-----END").next()?.replace('>', ""))?))
+    };
+    text.split("-----BEGIN ").skip(1).filter_map(block).collect()
+}
+
+pub(crate) fn read_public_keys(bytes: &[u8]) -> Result<Vec<PublicKey>, KeyError> {
+    let public = blocks(bytes).into_iter().filter(|(label, _)| !label.contains("PRIVATE"));
+    let keys: Vec<PublicKey> = public.filter_map(|(_, der)| PublicKey::from_der(&der)).collect();
+    if keys.is_empty() { Err(KeyError::NoPublicKey) } else { Ok(keys) }
+}
+
+pub(crate) fn read_private_key(bytes: &[u8], passphrase: Option<&str>) -> Result<PrivateKey, KeyError> {
+    let mut encrypted = false;
+    let mut supply = |buffer: &mut [u8]| {
+        encrypted = true;
+        let passphrase = passphrase.unwrap_or_default().as_bytes();
+        let length = passphrase.len().min(buffer.len());
+        buffer[..length].copy_from_slice(&passphrase[..length]);
+        Ok(length)
+    };
+    let ders = blocks(bytes);
+    let archive = ders.first().and_then(|(_, der)| Pkcs12::from_der(der).ok());
+    let key = match &archive {
+        Some(archive) => open_archive(archive, passphrase.unwrap_or_default()),
+        None => PKey::private_key_from_pem_callback(bytes, &mut supply).ok().or_else(|| {
+            ders.iter().find_map(|(_, der)| {
+                PKey::private_key_from_der(der)
+                    .or_else(|_| PKey::private_key_from_pkcs8_callback(der, &mut supply))
+                    .ok()
+            })
+        }),
+    };
+    key.map(PrivateKey).ok_or(match passphrase {
+        _ if !encrypted && archive.is_none() => KeyError::NoPrivateKey,
+        None => KeyError::NeedsPassphrase,
+        Some(_) => KeyError::WrongPassphrase,
+    })
+}
+
+fn open_archive(archive: &Pkcs12, passphrase: &str) -> Option<PKey<Private>> {
+    let passphrase = passphrase.split('\0').next().unwrap_or_default();
+    let with_old_ciphers = |_| {
+        // Older Windows and Java exports use RC2, which OpenSSL 3 keeps in a provider of its own.
+        let _legacy = openssl::provider::Provider::try_load(None, "legacy", true)?;
+        archive.parse2(passphrase)
+    };
+    archive.parse2(passphrase).or_else(with_old_ciphers).ok()?.pkey
+}

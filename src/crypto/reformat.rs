@@ -1,0 +1,127 @@
+//! Writes a document again with other white space, as it may have been before a formatter touched it.
+
+use crate::base::text::trim_xml;
+use crate::xml::{Document, Kind, Node};
+
+/// White space between elements, outside any Signature.
+#[derive(Clone, Copy)]
+enum Outer {
+    None,
+    Indented(&'static str),
+}
+
+/// White space between the elements of a Signature. Many signers put their own there.
+#[derive(Clone, Copy, PartialEq)]
+enum Inner {
+    LikeOuter,
+    None,
+    Kept,
+    /// Apache Santuario, and so Shibboleth, Okta and Ping: a line feed around each element.
+    Santuario {
+        in_key_info: bool,
+    },
+    /// xmlseclibs, and so SimpleSAMLphp: the indentation of its template.
+    Xmlseclibs,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Values {
+    Kept,
+    /// Without what a formatter put around them, and in front of each line of base64.
+    Trimmed,
+    /// As `Trimmed`, with a line feed around the signature value as Santuario writes it.
+    Framed,
+    /// Base64 on one line.
+    Unwrapped,
+}
+
+#[derive(Clone, Copy)]
+struct Style(Outer, Inner, Values);
+
+/// The document in each layout that signers are known to produce, the most common first.
+pub(super) fn layouts(document: &Document) -> impl Iterator<Item = String> {
+    let signers = [
+        Inner::None,
+        Inner::Xmlseclibs,
+        Inner::Santuario { in_key_info: false },
+        Inner::Santuario { in_key_info: true },
+        Inner::Kept,
+    ];
+    let values = [Values::Kept, Values::Trimmed, Values::Framed, Values::Unwrapped];
+    let compact = values.into_iter().flat_map(move |values| signers.map(|inner| Style(Outer::None, inner, values)));
+    let indented = ["  ", "    ", "\t", "   ", ""].into_iter().flat_map(|unit| {
+        [Inner::LikeOuter, Inner::None, Inner::Kept].map(|inner| Style(Outer::Indented(unit), inner, Values::Kept))
+    });
+    let rewritten = compact.chain(indented).map(|style| {
+        let mut out = String::new();
+        document.top().nodes().for_each(|node| write(node, style, 0, &mut out));
+        out
+    });
+    rewritten.chain(std::iter::once_with(|| dedent(document.source())))
+}
+
+/// Without the indentation that a ticket or a YAML file gave every line.
+fn dedent(source: &str) -> String {
+    let indentation = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let common = source.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indentation).min().unwrap_or(0);
+    source.split_inclusive('\n').map(|line| &line[common.min(indentation(line))..]).collect()
+}
+
+pub(super) fn holds_base64(node: Node) -> bool {
+    matches!(node.name(), "SignatureValue" | "X509Certificate" | "CipherValue" | "DigestValue" | "Modulus")
+}
+
+fn write(node: Node, style: Style, depth: usize, out: &mut String) {
+    if node.layer() != 0 {
+        return;
+    }
+    if !node.is_element() {
+        return out.push_str(node.source());
+    }
+    out.push_str(node.start_tag());
+    if node.elements().next().is_none() {
+        write_value(node, style.2, out);
+    } else {
+        let in_signature = node.name() == "Signature" || node.ancestors().any(|outer| outer.name() == "Signature");
+        let inner = if in_signature { style.1 } else { Inner::LikeOuter };
+        let is_gap =
+            |child: &Node| inner != Inner::Kept && child.kind() == Kind::Text && trim_xml(child.source()).is_empty();
+        for child in node.nodes().filter(|child| !is_gap(child) && child.layer() == 0) {
+            write_gap(node, child.name(), style.0, inner, depth + 1, out);
+            write(child, style, depth + 1, out);
+        }
+        write_gap(node, "", style.0, inner, depth, out);
+    }
+    out.push_str(node.end_tag());
+}
+
+/// The white space in `parent` before the child called `next`, or before the end tag.
+fn write_gap(parent: Node, next: &str, outer: Outer, inner: Inner, depth: usize, out: &mut String) {
+    out.push_str(match (inner, outer, parent.name(), next) {
+        (Inner::LikeOuter, Outer::Indented(unit), ..) => return out.extend(["\n", &unit.repeat(depth)]),
+        (Inner::Santuario { .. }, _, "Signature", "") if !has_spaced_end(parent, inner) => "",
+        (Inner::Santuario { .. }, _, "Signature" | "SignedInfo" | "Reference" | "Transforms", _) => "\n",
+        (Inner::Santuario { in_key_info: true }, _, name, _) if name != "Transform" => "\n",
+        (Inner::Xmlseclibs, _, "Signature", "SignedInfo") | (Inner::Xmlseclibs, _, "SignedInfo", "Reference") => "\n  ",
+        (Inner::Xmlseclibs, _, "SignedInfo", "SignatureMethod") => "\n    ",
+        (Inner::Xmlseclibs, _, "Signature", "KeyInfo") => "\n",
+        _ => "",
+    });
+}
+
+/// OpenSAML appends its own KeyInfo to Santuario's signature, with no line feed after it.
+fn has_spaced_end(signature: Node, inner: Inner) -> bool {
+    inner == Inner::Santuario { in_key_info: true } || signature.child("KeyInfo").is_none()
+}
+
+fn write_value(node: Node, values: Values, out: &mut String) {
+    let source = &node.document.all_text()[node.inner_span()];
+    let lines = || trim_xml(source).lines().map(trim_xml).collect::<Vec<_>>();
+    match values {
+        Values::Kept => out.push_str(source),
+        _ if !holds_base64(node) => out.push_str(trim_xml(source)),
+        Values::Unwrapped => out.push_str(&lines().concat().replace(' ', "")),
+        Values::Framed if node.name() == "SignatureValue" => out.extend(["\n", &lines().join("\n"), "\n"]),
+        Values::Trimmed | Values::Framed => out.push_str(&lines().join("\n")),
+    }
+}

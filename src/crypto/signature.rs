@@ -1,0 +1,153 @@
+//! What is known of one signature: each digest, the signature value, and the key.
+
+use std::sync::Arc;
+
+use super::algorithm::SignatureAlgorithm;
+use super::{Explanation, PublicKey};
+use crate::xml::{Node, NodeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Valid,
+    Invalid,
+    Unverifiable,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
+            Self::Unverifiable => "unverifiable",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trust {
+    Trusted,
+    /// Only from the message itself, which proves nothing about the sender.
+    Embedded,
+}
+
+impl Trust {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Trusted => "trusted",
+            Self::Embedded => "embedded",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Check {
+    Holds,
+    Fails,
+    /// Why it could not be checked.
+    Unchecked(String),
+}
+
+#[derive(Debug)]
+pub(crate) struct Reference {
+    pub(crate) node: NodeId,
+    /// What it points to, if that is in the document.
+    pub(crate) target: Option<NodeId>,
+    pub(crate) digest: Check,
+    /// The digest of the content as it is, in base64, where that is not the stated one.
+    pub(crate) computed: Option<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Signature {
+    /// `None` for the signature of a query string.
+    pub(crate) node: Option<NodeId>,
+    /// The local name of the signed element, or `query`.
+    pub(crate) covers: String,
+    /// Who the signed element says that it is from.
+    pub(crate) issuer: Option<String>,
+    pub(crate) algorithm: String,
+    pub(crate) references: Vec<Reference>,
+    pub(crate) value: Check,
+    /// The key under which the value holds.
+    pub(crate) key: Option<(Arc<PublicKey>, Trust)>,
+    pub(crate) trusted: Vec<Arc<PublicKey>>,
+    pub(crate) embedded: Vec<Arc<PublicKey>>,
+    /// Why no result can be relied on, whatever the checks gave.
+    pub(crate) obstacle: Option<String>,
+    pub(crate) explanation: Option<Explanation>,
+}
+
+impl Signature {
+    pub(super) fn unchecked(node: Option<NodeId>, covers: &str, algorithm: &str) -> Self {
+        Self {
+            node,
+            covers: covers.to_owned(),
+            issuer: None,
+            algorithm: algorithm.to_owned(),
+            references: Vec::new(),
+            value: Check::Unchecked("it has no SignedInfo".into()),
+            key: None,
+            trusted: Vec::new(),
+            embedded: Vec::new(),
+            obstacle: None,
+            explanation: None,
+        }
+    }
+
+    /// Tries the trusted keys first, so that a key that is both counts as trusted.
+    pub(super) fn check_value(&mut self, algorithm: Option<SignatureAlgorithm>, data: &[u8], value: Option<&[u8]>) {
+        let Some(algorithm) = algorithm else {
+            self.value = Check::Unchecked(format!("the algorithm {} is not supported", self.algorithm));
+            return;
+        };
+        self.value =
+            Check::Unchecked("no key is known: the message carries none, and none was given for its issuer".into());
+        let trusted = self.trusted.iter().map(|key| (key, Trust::Trusted));
+        for (key, trust) in trusted.chain(self.embedded.iter().map(|key| (key, Trust::Embedded))) {
+            match value.map_or(Ok(false), |value| algorithm.verify(key, data, value)) {
+                Ok(true) => return (self.value, self.key) = (Check::Holds, Some((key.clone(), trust))),
+                Ok(false) => self.value = Check::Fails,
+                Err(_) => return self.value = Check::Unchecked(format!("OpenSSL refuses {} here", self.algorithm)),
+            }
+        }
+    }
+
+    fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.references.iter().map(|reference| &reference.digest).chain([&self.value])
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        match () {
+            _ if self.explanation.is_some() => Status::Invalid,
+            _ if self.obstacle.is_some() => Status::Unverifiable,
+            _ if self.checks().any(|check| *check == Check::Fails) => Status::Invalid,
+            _ if self.checks().all(|check| *check == Check::Holds) => Status::Valid,
+            _ => Status::Unverifiable,
+        }
+    }
+
+    pub(crate) fn trust(&self) -> Option<Trust> {
+        self.key.as_ref().map(|(_, trust)| *trust)
+    }
+
+    pub(crate) fn failed_reference(&self) -> Option<&Reference> {
+        self.references.iter().find(|reference| reference.digest == Check::Fails)
+    }
+
+    /// Why it is unverifiable.
+    pub(crate) fn hindrance(&self) -> Option<&str> {
+        self.obstacle.as_deref().or_else(|| {
+            self.checks()
+                .find_map(|check| if let Check::Unchecked(reason) = check { Some(reason.as_str()) } else { None })
+        })
+    }
+
+    /// Whether `node` is part of what was signed. A signature never covers what stands inside it.
+    pub(crate) fn takes_in(&self, node: Node) -> bool {
+        let Some(own) = self.node.map(|id| node.document.node(id)) else { return true };
+        let resolved = self.references.iter().filter_map(|reference| reference.target).map(|id| node.document.node(id));
+        // A signature that was blanked out still shows which element was meant.
+        let presumed = own.parent().filter(|_| self.references.iter().all(|reference| reference.target.is_none()));
+        !own.contains(node.id) && resolved.chain(presumed).any(|target| target.contains(node.id))
+    }
+}

@@ -1,0 +1,215 @@
+//! Core validation of XML Signature (section 3.2), on our own tree. Nothing outside the document is read.
+
+use std::collections::HashMap;
+
+use super::algorithm::{self, SignatureAlgorithm};
+use super::signature::Reference;
+use super::{Check, Keyring, Signature};
+use crate::base::limits::{self, Limit};
+use crate::base::text::excerpt;
+use crate::input::layers::{decode_base64, encode_base64};
+use crate::protocol::{Assertion, Message, namespaces};
+use crate::xml::c14n::{Method, Version, canonicalize};
+use crate::xml::{Attribute, Document, Node};
+
+const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
+
+pub(super) fn signature_nodes(document: &Document) -> impl Iterator<Item = Node<'_>> {
+    // A damaged declaration leaves no URI at all. The document is then malformed, and nothing in it is valid.
+    let is_signature = |node: &Node| match node.namespace() {
+        namespaces::SIGNATURE => true,
+        other => !other.contains(':') && !node.prefix().is_empty() && !document.breaks.is_empty(),
+    };
+    document.top().find_all("Signature").filter(is_signature)
+}
+
+/// The attributes of an element that a same-document reference can name it by.
+pub(crate) fn id_attributes(node: Node) -> impl Iterator<Item = Attribute> {
+    node.attributes().filter(|attribute| {
+        matches!(attribute.name(), "ID" | "Id" | "AssertionID" | "ResponseID" | "RequestID")
+            || attribute.qualified_name() == "xml:id"
+    })
+}
+
+/// The elements of a document by layer and ID.
+pub(super) struct Ids<'a>(HashMap<(u16, &'a str), Vec<Node<'a>>>);
+
+impl<'a> Ids<'a> {
+    pub(super) fn of(document: &'a Document) -> Self {
+        let mut ids: HashMap<_, Vec<Node>> = HashMap::new();
+        for id in document.top().descendants().flat_map(id_attributes) {
+            let holders = ids.entry((id.owner.layer(), id.text())).or_default();
+            if holders.last() != Some(&id.owner) {
+                holders.push(id.owner);
+            }
+        }
+        Self(ids)
+    }
+}
+
+pub(super) fn verify_all(message: &Message, keyring: &Keyring) -> Result<Vec<Signature>, Limit> {
+    let nodes: Vec<Node> = signature_nodes(&message.document).collect();
+    // An aggregate may have a signature for each entity, and those are small.
+    let allowed = limits::SIGNATURES
+        + if message.is_metadata() { message.root().find_all("EntityDescriptor").count() } else { 0 };
+    if nodes.len() > allowed {
+        return Err(Limit::Signatures);
+    }
+    if nodes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let ids = Ids::of(&message.document);
+    let mut signatures = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        if ["Reference", "Transform"].into_iter().any(|name| node.find_all(name).count() > limits::REFERENCES) {
+            return Err(Limit::References);
+        }
+        let issuer = node.ancestors().find_map(|signed| Assertion(signed).issuer()).or_else(|| message.sender());
+        let mut signature =
+            verify(node, &ids, keyring.trusted(issuer.as_deref()), keyring.embedded(node.child("KeyInfo")));
+        // An element may only speak for its own issuer, even where the signature stands elsewhere.
+        let targets = signature.references.iter().filter_map(|reference| reference.target);
+        if targets
+            .filter_map(|id| Assertion(message.document.node(id)).issuer())
+            .any(|own| Some(&own) != issuer.as_ref())
+        {
+            signature = verify(node, &ids, keyring.trusted(None), signature.embedded);
+        }
+        signature.issuer = issuer.map(String::from);
+        if message.payload.recorded.is_some() {
+            signature.obstacle = Some("this is a redacted copy".into());
+        } else if message.is_cut() {
+            signature.obstacle = Some("the message is cut off".into());
+        } else if !message.is_well_formed() {
+            signature.obstacle = Some("the XML is not well-formed, and a recovered tree proves nothing".into());
+        }
+        signatures.push(signature);
+    }
+    Ok(signatures)
+}
+
+type Keys = Vec<std::sync::Arc<super::PublicKey>>;
+
+pub(super) fn verify(node: Node, ids: &Ids, trusted: Keys, embedded: Keys) -> Signature {
+    let method = node.at(&["SignedInfo", "SignatureMethod"]);
+    let algorithm = method.and_then(|method| method.get("Algorithm")).unwrap_or_default();
+    let parent = node.ancestors().next().unwrap_or(node);
+    let mut signature =
+        Signature { trusted, embedded, ..Signature::unchecked(Some(node.id), parent.name(), algorithm) };
+    let Some(signed_info) = node.child("SignedInfo") else { return signature };
+    signature.references = signed_info.children("Reference").map(|reference| check_reference(reference, ids)).collect();
+    if let Some(target) =
+        signature.references.iter().find_map(|reference| reference.target).map(|id| node.document.node(id))
+    {
+        signature.covers = target.descendants().next().unwrap_or(target).name().to_owned();
+    }
+    match signed_info_bytes(signed_info) {
+        _ if signature.references.is_empty() => signature.value = Check::Unchecked("it has no Reference".into()),
+        _ if node.children("SignedInfo").count() > 1 => {
+            signature.value = Check::Unchecked("it has two SignedInfo elements".into())
+        }
+        Ok(data) => {
+            let value = node.child("SignatureValue").and_then(|value| decode_base64(&value.text()));
+            signature.check_value(SignatureAlgorithm::new(algorithm, method), data.as_bytes(), value.as_deref());
+        }
+        Err(reason) => signature.value = Check::Unchecked(reason),
+    }
+    signature
+}
+
+fn canonical_method(node: Node) -> Result<Method, String> {
+    let uri = node.get("Algorithm").unwrap_or_default();
+    let prefixes = node.child("InclusiveNamespaces").and_then(|list| list.get("PrefixList"));
+    Method::from_uri(uri, prefixes.unwrap_or_default())
+        .ok_or_else(|| format!("the transform {} is not supported, and was not run", excerpt(uri)))
+}
+
+fn signed_info_bytes(signed_info: Node) -> Result<String, String> {
+    let method = signed_info.child("CanonicalizationMethod").ok_or("it names no CanonicalizationMethod")?;
+    Ok(canonicalize(signed_info, &canonical_method(method)?, None))
+}
+
+/// The node that a Reference names, and whether comments are part of it (section 4.4.3.3).
+fn dereference<'a>(reference: Node<'a>, ids: &Ids<'a>) -> Result<Option<(Node<'a>, bool)>, String> {
+    let uri = reference.get("URI").unwrap_or_default();
+    let whole = || reference.ancestors().find(|node| node.starts_plaintext()).unwrap_or(reference.document.top());
+    let (id, comments) = match uri.strip_prefix('#') {
+        _ if uri.is_empty() => return Ok(Some((whole(), false))),
+        Some("xpointer(/)") => return Ok(Some((whole(), true))),
+        Some(fragment) => match fragment.strip_prefix("xpointer(id(").and_then(|rest| rest.strip_suffix("))")) {
+            Some(quoted) => (quoted.trim_matches(['\'', '"']), true),
+            None if fragment.starts_with("xpointer(") => return Err("its XPointer is not supported".into()),
+            None => (fragment, false),
+        },
+        None => return Err(format!("it refers to {}, outside the message, which was not fetched", excerpt(uri))),
+    };
+    match ids.0.get(&(reference.layer(), id)).map(Vec::as_slice) {
+        Some([target]) => Ok(Some((*target, comments))),
+        Some(_) => Err(format!("several elements have the ID {}, so what it signs is ambiguous", excerpt(id))),
+        None if reference.ancestors().count() <= 2 => Err("the element that it signs was not given with it".into()),
+        None => Ok(None),
+    }
+}
+
+/// Runs a Reference's transforms on its target, and gives the text to digest.
+fn transform(reference: Node, target: Node, comments: bool) -> Result<String, String> {
+    let mut omit = None;
+    let mut canonical: Option<String> = None;
+    for step in reference.child("Transforms").into_iter().flat_map(|list| list.children("Transform")) {
+        if step.get("Algorithm") == Some(ENVELOPED) && canonical.is_none() {
+            omit = reference.ancestors().nth(1).map(|signature| signature.id);
+            continue;
+        }
+        let method = canonical_method(step)?;
+        canonical = Some(match canonical {
+            None => canonicalize(target, &Method { comments: comments && method.comments, ..method }, omit),
+            Some(text) => canonicalize(Document::parse(text).map_err(|limit| limit.to_string())?.top(), &method, None),
+        });
+    }
+    Ok(canonical.unwrap_or_else(|| canonicalize(target, &Method::new(Version::Inclusive10), omit)))
+}
+
+fn check_reference(node: Node, ids: &Ids) -> Reference {
+    let mut reference = Reference { node: node.id, target: None, digest: Check::Fails, computed: None };
+    let mut compare = || -> Result<Check, String> {
+        let Some((target, comments)) = dereference(node, ids)? else { return Ok(Check::Fails) };
+        reference.target = Some(target.id);
+        let content = transform(node, target, comments)?;
+        let uri = node.child("DigestMethod").and_then(|method| method.get("Algorithm")).unwrap_or_default();
+        let computed = algorithm::digest(uri).and_then(|digest| openssl::hash::hash(digest, content.as_bytes()).ok());
+        let computed = computed.ok_or_else(|| format!("the digest {} is not supported", excerpt(uri)))?;
+        let stated = node.child("DigestValue").and_then(|value| decode_base64(&value.text()));
+        if stated.as_deref() == Some(&computed) {
+            return Ok(Check::Holds);
+        }
+        reference.computed = Some(encode_base64(computed));
+        Ok(Check::Fails)
+    };
+    let digest = compare().unwrap_or_else(Check::Unchecked);
+    Reference { digest, ..reference }
+}
+
+/// The exact bytes behind a signature, for comparing with another library's.
+pub(crate) struct SignedBytes {
+    /// What each Reference digests, or why that is not known. Empty for a query signature.
+    pub(crate) references: Vec<Result<String, String>>,
+    /// What the signature value is over: canonical SignedInfo, or the query string.
+    pub(crate) signed: Result<String, String>,
+}
+
+pub(crate) fn signed_bytes(message: &Message, signature: &Signature) -> SignedBytes {
+    let Some(node) = signature.node.map(|id| message.document.node(id)) else {
+        let query = message.payload.transport.signature.as_ref().map(|query| super::query::join(&query.signed));
+        return SignedBytes { references: Vec::new(), signed: query.ok_or_else(String::new) };
+    };
+    let ids = Ids::of(&message.document);
+    let digested = |reference: &Reference| {
+        let node = message.document.node(reference.node);
+        let (target, comments) = dereference(node, &ids)?.ok_or("no element has the ID that it names")?;
+        transform(node, target, comments)
+    };
+    SignedBytes {
+        references: signature.references.iter().map(digested).collect(),
+        signed: node.child("SignedInfo").ok_or("it has no SignedInfo".to_owned()).and_then(signed_info_bytes),
+    }
+}

@@ -1,0 +1,307 @@
+//! One HTTP request with its response, in the same shape for every capture format.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use jiff::{SignedDuration, Timestamp};
+use memchr::memmem;
+use serde::{Deserialize, Serialize};
+
+use super::{Binding, Capture, GapKind, Item, Page, Payload, Recorded, context, scan, secrets};
+use crate::base::limits::Limit;
+use crate::base::time::{parse_http_date, shift};
+use crate::base::url::{Url, form_decode, pairs};
+
+/// Names and values in their order, packed into one string since a capture has very many.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Headers(String);
+
+impl Headers {
+    pub(crate) fn push(&mut self, name: &str, value: &str) {
+        if name.eq_ignore_ascii_case("set-cookie") {
+            split_set_cookie(value).for_each(|cookie| self.push_one(name, cookie));
+        } else {
+            self.push_one(name, value);
+        }
+    }
+
+    fn push_one(&mut self, name: &str, value: &str) {
+        for part in [name, value] {
+            self.0.extend(part.split('\0'));
+            self.0.push('\0');
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut parts = self.0.split_terminator('\0');
+        std::iter::from_fn(move || parts.next().zip(parts.next()))
+    }
+
+    pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.iter().filter(move |(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        self.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+}
+
+impl<N: AsRef<str>, V: AsRef<str>> FromIterator<(N, V)> for Headers {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
+        let mut headers = Self::default();
+        pairs.into_iter().for_each(|(name, value)| headers.push(name.as_ref(), value.as_ref()));
+        headers.0.shrink_to_fit();
+        headers
+    }
+}
+
+/// Exports join several Set-Cookie headers with a line break, or with a comma as Expires also has.
+fn split_set_cookie(value: &str) -> impl Iterator<Item = &str> {
+    value.lines().flat_map(|line| {
+        let starts_cookie = |at: &usize| {
+            let next = line[at + 2..].split([';', ',']).next().unwrap_or_default();
+            next.split_once('=').is_some_and(|(name, _)| !name.contains(' '))
+        };
+        let ends = line.match_indices(", ").map(|(at, _)| at).filter(starts_cookie).chain([line.len()]);
+        let mut start = 0;
+        ends.map(|end| &line[std::mem::replace(&mut start, end + 2)..end]).collect::<Vec<_>>()
+    })
+}
+
+/// Whether an export or a sanitizer put this in place of the real value.
+pub(crate) fn is_masked(value: &str) -> bool {
+    ["{hash:", "{obf:", "{overwritten}", "[redacted", secrets::REMOVED].iter().any(|mark| value.starts_with(mark))
+        || value.ends_with("redacted]")
+}
+
+/// Where in an exchange a payload stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    Request,
+    Response,
+}
+
+/// A cookie that the browser said it would not send or store.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct BlockedCookie {
+    pub(crate) name: String,
+    /// The browser's own word, such as `SameSiteLax`.
+    pub(crate) reason: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Exchange {
+    pub(crate) source: Arc<str>,
+    /// By the browser's or proxy's clock.
+    pub(crate) started: Option<Timestamp>,
+    pub(crate) duration: SignedDuration,
+    pub(crate) method: String,
+    pub(crate) url: String,
+    pub(crate) request_headers: Headers,
+    pub(crate) request_body: Option<String>,
+    /// 0 where no response came.
+    pub(crate) status: u16,
+    pub(crate) response_headers: Headers,
+    pub(crate) response_type: String,
+    pub(crate) response_body: Option<String>,
+    pub(crate) page: Option<Page>,
+    /// The browser's kind for the request: `document`, `script`, `xhr` and so on.
+    pub(crate) resource_type: String,
+    /// The browser's own error, such as `net::ERR_BLOCKED_BY_RESPONSE`.
+    pub(crate) error: Option<String>,
+    pub(crate) cached: bool,
+    /// Whether its export holds cookies at all. If not, a missing cookie means nothing.
+    pub(crate) shows_cookies: bool,
+    pub(crate) blocked_cookies: Vec<BlockedCookie>,
+    pub(crate) payloads: Vec<(Place, Arc<Payload>)>,
+}
+
+/// A body without any of these holds no payload, and is not searched.
+const MARKS: [&str; 9] =
+    ["SAML", "samlRe", "wresult", "xacml", "PHNhbWw", "PD94bWw", "AttributeId", "\"Decision\"", "RequestSecurityToken"];
+
+impl Exchange {
+    pub(crate) fn url(&self) -> Url<'_> {
+        Url::parse(&self.url)
+    }
+
+    pub(crate) fn ended(&self) -> Option<Timestamp> {
+        Some(shift(self.started?, self.duration))
+    }
+
+    /// The server's own clock, unless a cache answered.
+    pub(crate) fn date(&self) -> Option<Timestamp> {
+        let fresh = !self.cached && self.response_headers.get("age").is_none();
+        parse_http_date(self.response_headers.get("date").filter(|_| fresh)?)
+    }
+
+    /// Where a redirect or a meta refresh sends the browser.
+    pub(crate) fn location(&self) -> Option<String> {
+        let header = self.response_headers.get("location").filter(|_| (300..400).contains(&self.status));
+        Some(self.url().join(header.or(self.page.as_ref().and_then(|page| page.refresh.as_deref()))?))
+    }
+
+    /// A parameter of the URL or of a form body.
+    pub(crate) fn parameter(&self, name: &str) -> Option<Cow<'_, str>> {
+        let mut fields = pairs(self.url().query).chain(pairs(self.request_body.as_deref().unwrap_or_default()));
+        fields.find(|(key, _)| *key == name).map(|(_, value)| form_decode(value))
+    }
+
+    pub(crate) fn sent_cookies(&self) -> impl Iterator<Item = (&str, &str)> {
+        let cookies = self.request_headers.all("cookie").flat_map(|header| header.split(';'));
+        cookies.filter_map(|cookie| cookie.trim().split_once('='))
+    }
+
+    pub(crate) fn is_in_frame(&self) -> bool {
+        matches!(self.request_headers.get("sec-fetch-dest"), Some("iframe" | "frame")) || self.resource_type == "iframe"
+    }
+
+    /// Whether a script made the request, and no page was loaded.
+    pub(crate) fn is_scripted(&self) -> bool {
+        matches!(self.resource_type.as_str(), "xhr" | "fetch" | "ping" | "preflight")
+            || self.request_headers.get("sec-fetch-dest") == Some("empty")
+    }
+
+    /// Images, styles, scripts and the like.
+    pub(crate) fn is_asset(&self) -> bool {
+        const KINDS: [&str; 10] =
+            ["image", "style", "font", "script", "video", "audio", "media", "manifest", "css", "wasm"];
+        const ENDINGS: [&str; 13] =
+            ["css", "js", "png", "jpg", "jpeg", "gif", "svg", "ico", "webp", "woff", "woff2", "ttf", "map"];
+        let destination = self.request_headers.get("sec-fetch-dest").unwrap_or_default();
+        let ending = self.url().path.rsplit_once('.').map_or("", |(_, ending)| ending);
+        let labelled = |label: &str| KINDS.iter().any(|kind| label.contains(kind));
+        self.method != "POST"
+            && !self.url.contains("SAMLRe")
+            && (ENDINGS.contains(&ending)
+                || [destination, &self.resource_type, &self.response_type].into_iter().any(labelled))
+    }
+
+    pub(crate) fn sends_password(&self) -> bool {
+        let names = |body: &String| secrets::field_names(body).iter().any(|name| secrets::is_password_name(name));
+        self.payloads.iter().all(|(place, _)| *place == Place::Response)
+            && self.request_body.as_ref().is_some_and(names)
+    }
+
+    /// Finds the payloads and sums up the page. Every reader calls this once on each exchange.
+    pub(crate) fn examine(&mut self) -> Vec<Limit> {
+        if let Some(body) = self.request_body.take() {
+            let body = secrets::multipart_as_form(&body).unwrap_or(body);
+            self.request_body = Some(secrets::drop_passwords(&body).unwrap_or(body));
+        }
+        if self.is_asset() {
+            self.response_body = None;
+            return Vec::new();
+        }
+        let body = self.response_body.as_deref().unwrap_or_default();
+        if self.page.is_none() && !body.is_empty() && (self.response_type.contains("html") || self.status >= 400) {
+            self.page = Some(Page::read(body));
+        }
+        let location = self.location().unwrap_or_default();
+        let mut limits = Vec::new();
+        let mut payloads = Vec::new();
+        for (place, text, is_body) in [
+            (Place::Request, self.url.as_str(), false),
+            (Place::Request, self.request_body.as_deref().unwrap_or_default(), true),
+            (Place::Response, location.as_str(), false),
+            (Place::Response, body, true),
+        ] {
+            if !MARKS.iter().any(|mark| memmem::find(text.as_bytes(), mark.as_bytes()).is_some()) {
+                continue;
+            }
+            let scan = scan::text(text);
+            limits.extend(scan.limits);
+            for mut payload in scan.payloads {
+                let transport = &mut payload.transport;
+                if place == Place::Request && is_body {
+                    transport.url = Some(context::endpoint(&self.url));
+                    transport.binding = transport.parameter.as_ref().map(|_| Binding::Post);
+                } else {
+                    transport.url = transport.url.as_ref().map(|url| self.url().join(url));
+                }
+                (payload.origin.source, payload.origin.line, payload.origin.logged) = (self.source.clone(), None, None);
+                payloads.push((place, Arc::new(payload)));
+            }
+        }
+        self.payloads = payloads;
+        limits
+    }
+}
+
+/// Gathers the exchanges of one export, keeping only the bodies that can matter.
+pub(super) struct Export {
+    pub(super) capture: Capture,
+    source: Arc<str>,
+    /// How many more bytes of bodies that are merely nice to see may be kept.
+    spare: usize,
+}
+
+impl Export {
+    pub(super) fn new(source: &Arc<str>) -> Self {
+        Self { capture: Capture::default(), source: source.clone(), spare: 4 << 20 }
+    }
+
+    pub(super) fn incomplete(&mut self, text: impl Into<String>, advice: &str) {
+        self.capture.note(GapKind::Incomplete, &self.source, text, advice);
+    }
+
+    /// `recorded` holds a redacted copy's verdicts, one for each payload of the exchange.
+    pub(super) fn add(&mut self, mut exchange: Exchange, recorded: Vec<Recorded>) {
+        if exchange.source.is_empty() {
+            exchange.source = self.source.clone();
+        }
+        for limit in exchange.examine() {
+            self.capture.note_limit(&self.source, limit);
+        }
+        for ((_, payload), recorded) in exchange.payloads.iter_mut().zip(recorded) {
+            Arc::make_mut(payload).recorded = Some(recorded);
+        }
+        let is_api = exchange.url.contains("/api/v") || exchange.url.contains("/adobe-services/");
+        let typed_password = exchange.sends_password();
+        for (place, body) in
+            [(Place::Request, &mut exchange.request_body), (Place::Response, &mut exchange.response_body)]
+        {
+            let size = body.as_ref().map_or(0, String::len);
+            let telling = if place == Place::Request { typed_password || size < 1024 } else { is_api && size < 8192 };
+            if telling || exchange.payloads.iter().any(|(own, _)| *own == place) {
+                continue;
+            }
+            match self.spare.checked_sub(size).filter(|_| size <= 1 << 16) {
+                Some(left) => self.spare = left,
+                None => *body = None,
+            }
+        }
+        self.capture.items.push(Item::Exchange(Arc::new(exchange)));
+    }
+
+    pub(super) fn last(&mut self) -> Option<&mut Exchange> {
+        match self.capture.items.last_mut()? {
+            Item::Exchange(exchange) => Arc::get_mut(exchange),
+            Item::Loose(_) => None,
+        }
+    }
+
+    /// Settles whether the export shows cookies, unless `settled` says that its entries do.
+    pub(super) fn finish(mut self, settled: bool) -> Capture {
+        let mut exchanges: Vec<&mut Exchange> = (self.capture.items.iter_mut())
+            .filter_map(|item| if let Item::Exchange(exchange) = item { Arc::get_mut(exchange) } else { None })
+            .collect();
+        if settled || exchanges.is_empty() {
+            return self.capture;
+        }
+        let sends = exchanges.iter().any(|exchange| exchange.sent_cookies().next().is_some());
+        let sets = exchanges.iter().any(|exchange| exchange.response_headers.get("set-cookie").is_some());
+        // A sanitizer may erase the Cookie header and leave Set-Cookie, which would look like withholding.
+        let erased = exchanges.iter().any(|exchange| exchange.request_headers.get("cookie").is_some_and(is_masked));
+        let shows_cookies = (sends || sets) && !erased;
+        exchanges.iter_mut().for_each(|exchange| exchange.shows_cookies = shows_cookies);
+        if !shows_cookies {
+            self.incomplete(
+                "the export holds no cookies, so a lost cookie can be neither shown nor ruled out",
+                "In Chrome or Edge, allow HAR export with sensitive data in the DevTools settings and export that \
+                 kind, or record with `ssoscope capture URL`.",
+            );
+        }
+        self.capture
+    }
+}

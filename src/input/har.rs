@@ -1,0 +1,177 @@
+//! HAR entries, in the dialects of browsers and proxies. Every field may be missing or of another type.
+
+use jiff::{SignedDuration, Timestamp};
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::exchange::Export;
+use super::saved::EntryExtension;
+use super::{Exchange, Headers, Item, charset, layers};
+use crate::base::time::leading_stamp;
+use crate::base::url::percent_encode;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Entry<'a> {
+    #[serde(default)]
+    started_date_time: Value,
+    #[serde(default)]
+    time: Value,
+    request: Value,
+    #[serde(borrow)]
+    response: Option<Response<'a>>,
+    #[serde(default, rename = "_resourceType")]
+    resource_type: Value,
+    #[serde(default, rename = "_fromCache")]
+    from_cache: Value,
+    #[serde(rename = "_ssoscope")]
+    extension: Option<EntryExtension>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Response<'a> {
+    status: Value,
+    headers: Value,
+    cookies: Value,
+    #[serde(rename = "redirectURL")]
+    redirect_url: Value,
+    #[serde(borrow)]
+    content: Option<Content<'a>>,
+    #[serde(rename = "_error")]
+    error: Value,
+    #[serde(rename = "_failureText")]
+    failure: Value,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Content<'a> {
+    mime_type: Value,
+    encoding: Value,
+    /// Left escaped until it is known to be needed.
+    #[serde(borrow)]
+    text: Option<&'a RawValue>,
+}
+
+pub(super) fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+pub(super) fn status(value: &Value) -> u16 {
+    value.as_u64().and_then(|status| status.try_into().ok()).or_else(|| text(value).parse().ok()).unwrap_or(0)
+}
+
+/// A list of `{name, value}` objects or of `[name, value]` pairs.
+pub(super) fn name_values(list: &Value) -> impl Iterator<Item = (&str, &str)> {
+    list.as_array().into_iter().flatten().map(|pair| match pair {
+        Value::Array(_) => (text(&pair[0]), text(&pair[1])),
+        _ => (text(&pair["name"]), text(&pair["value"])),
+    })
+}
+
+impl Entry<'_> {
+    pub(super) fn add_to(self, export: &mut Export) {
+        let extension = self.extension.unwrap_or_default();
+        if let Some(pasted) = extension.pasted {
+            let payload =
+                pasted.restore(text(&self.request["postData"]["text"]), extension.recorded.into_iter().next());
+            return export.capture.items.push(Item::Loose(payload.into()));
+        }
+        let response = self.response.unwrap_or_default();
+        let content = response.content.as_ref();
+        let started = leading_stamp(text(&self.started_date_time)).map(|(stamp, _)| stamp.instant);
+        let mut exchange = Exchange {
+            source: extension.source.into(),
+            // Safari dates some redirect hops 1970.
+            started: started.filter(|time| !extension.untimed && *time > Timestamp::constant(1 << 28, 0)),
+            duration: SignedDuration::from_micros((self.time.as_f64().unwrap_or(0.0).clamp(0.0, 1e9) * 1000.0) as i64),
+            method: text(&self.request["method"]).to_ascii_uppercase(),
+            url: text(&self.request["url"]).split('#').next().unwrap_or_default().to_owned(),
+            request_headers: request_headers(&self.request),
+            request_body: request_body(&self.request["postData"]),
+            status: status(&response.status),
+            response_headers: response_headers(&response),
+            response_type: content.map_or("", |content| text(&content.mime_type)).to_ascii_lowercase(),
+            resource_type: text(&self.resource_type).to_ascii_lowercase(),
+            error: response.error.as_str().or(response.failure.as_str()).filter(|e| !e.is_empty()).map(String::from),
+            cached: !matches!(self.from_cache, Value::Null | Value::Bool(false)),
+            page: extension.page,
+            shows_cookies: extension.shows_cookies,
+            blocked_cookies: extension.blocked_cookies,
+            ..Exchange::default()
+        };
+        if !exchange.is_asset() {
+            exchange.response_body = content
+                .and_then(|content| decode_body(serde_json::from_str(content.text?.get()).ok()?, &content.encoding));
+        }
+        return_body_to_its_post(&mut exchange, export);
+        export.add(exchange, extension.recorded);
+    }
+}
+
+/// Safari may write a POST's body on the last hop of the redirects that follow it.
+fn return_body_to_its_post(exchange: &mut Exchange, export: &mut Export) {
+    let lost_its_body =
+        |post: &&mut Exchange| post.method == "POST" && post.request_body.is_none() && matches!(post.status, 301..=303);
+    if exchange.request_body.is_some()
+        && let Some(post) = export.last().filter(lost_its_body)
+        && post.location().as_ref() == Some(&exchange.url)
+    {
+        post.request_body = exchange.request_body.take();
+        post.examine();
+        exchange.method = "GET".into();
+    }
+}
+
+fn request_headers(request: &Value) -> Headers {
+    let mut headers: Headers = name_values(&request["headers"]).collect();
+    let cookies: Vec<String> =
+        name_values(&request["cookies"]).map(|(name, value)| format!("{name}={value}")).collect();
+    if headers.get("cookie").is_none() && !cookies.is_empty() {
+        headers.push("Cookie", &cookies.join("; "));
+    }
+    headers
+}
+
+fn response_headers(response: &Response) -> Headers {
+    let mut headers: Headers = name_values(&response.headers).collect();
+    if headers.get("location").is_none() && !text(&response.redirect_url).is_empty() {
+        headers.push("Location", text(&response.redirect_url));
+    }
+    if headers.get("set-cookie").is_none() {
+        for cookie in response.cookies.as_array().into_iter().flatten() {
+            let mut header = format!("{}={}", text(&cookie["name"]), text(&cookie["value"]));
+            for (key, attribute) in [("path", "Path"), ("domain", "Domain"), ("sameSite", "SameSite")] {
+                header.extend(cookie[key].as_str().map(|value| format!("; {attribute}={value}")));
+            }
+            header.extend((cookie["secure"] == true).then_some("; Secure"));
+            headers.push("Set-Cookie", &header);
+        }
+    }
+    headers
+}
+
+fn decode_body(body: String, encoding: &Value) -> Option<String> {
+    match text(encoding) {
+        _ if body.is_empty() => None,
+        "base64" => Some(charset::decode(&layers::decode_base64(&body)?).text.into_owned()),
+        _ => Some(body),
+    }
+}
+
+fn request_body(post_data: &Value) -> Option<String> {
+    decode_body(text(&post_data["text"]).to_owned(), &post_data["encoding"]).or_else(|| {
+        // Some writers decode the values and some do not. Base64 has no %, so one tells.
+        let encoded = |value: &str| {
+            if layers::has_percent_escape(value) && !value.contains(['&', ' ']) {
+                value.to_owned()
+            } else {
+                percent_encode(value)
+            }
+        };
+        let field = |(name, value)| format!("{}={}", encoded(name), encoded(value));
+        Some(name_values(&post_data["params"]).map(field).collect::<Vec<_>>().join("&")).filter(|body| !body.is_empty())
+    })
+}

@@ -1,0 +1,135 @@
+//! Cuts the entries out of a JSON export one at a time, so that a huge file needs little memory.
+
+use std::io::{self, BufRead};
+
+use crate::base::limits;
+
+pub(super) struct Outline {
+    /// The document without its entries.
+    pub(super) rest: Vec<u8>,
+    /// Whether the text ended before the document did.
+    pub(super) cut: bool,
+    /// Whether a string was too long to keep, and was emptied.
+    pub(super) elided: bool,
+}
+
+#[derive(Default)]
+struct Splitter {
+    rest: Vec<u8>,
+    item: Vec<u8>,
+    depth: usize,
+    /// The depth of the array of entries, while inside it.
+    list_depth: Option<usize>,
+    /// The depth outside the entry being read.
+    item_depth: Option<usize>,
+    /// Where the entry's last whole member ends.
+    last_member: usize,
+    /// Where the content of the string being read starts, and whether it has grown too long.
+    string: Option<(usize, bool)>,
+    elided: bool,
+}
+
+/// Calls `on_item` with each object in the `entries`, `requests` or top-level array, or under a numbered key.
+pub(super) fn for_each(mut reader: impl BufRead, mut on_item: impl FnMut(&[u8])) -> io::Result<Outline> {
+    let mut splitter = Splitter::default();
+    loop {
+        let chunk = match reader.fill_buf() {
+            Ok([]) => break,
+            Ok(chunk) => chunk,
+            // A compressed file that is cut off still has a usable start.
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
+            Err(error) => return Err(error),
+        };
+        let length = chunk.len();
+        splitter.feed(chunk, &mut on_item);
+        reader.consume(length);
+    }
+    if splitter.item_depth.is_some() && splitter.last_member > 0 {
+        splitter.item.truncate(splitter.last_member);
+        splitter.item.push(b'}');
+        on_item(&splitter.item);
+    }
+    Ok(Outline { cut: splitter.depth > 0, elided: splitter.elided, rest: splitter.rest })
+}
+
+fn ends_in_escape(text: &[u8]) -> bool {
+    text.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1
+}
+
+impl Splitter {
+    fn buffer(&mut self) -> &mut Vec<u8> {
+        if self.item_depth.is_some() { &mut self.item } else { &mut self.rest }
+    }
+
+    fn feed(&mut self, mut chunk: &[u8], on_item: &mut impl FnMut(&[u8])) {
+        while let Some((&byte, after)) = chunk.split_first() {
+            if let Some((start, too_long)) = self.string {
+                chunk = self.feed_string(chunk, start, too_long);
+                continue;
+            }
+            chunk = after;
+            if !byte.is_ascii_whitespace() {
+                self.structure(byte, on_item);
+            }
+        }
+    }
+
+    fn feed_string<'a>(&mut self, chunk: &'a [u8], start: usize, mut too_long: bool) -> &'a [u8] {
+        let buffer = self.buffer();
+        let carried = ends_in_escape(&buffer[start..]);
+        let escaped = |at: usize| {
+            let run = chunk[..at].iter().rev().take_while(|&&byte| byte == b'\\').count();
+            (run % 2 == 1) != (run == at && carried)
+        };
+        let close = memchr::memchr_iter(b'"', chunk).find(|&at| !escaped(at));
+        let taken = close.unwrap_or(chunk.len());
+        too_long |= buffer.len() - start + taken > limits::INFLATED_BYTES;
+        if too_long {
+            buffer.truncate(start);
+            buffer.extend((close.is_none() && escaped(taken)).then_some(b'\\'));
+        } else {
+            buffer.extend_from_slice(&chunk[..taken]);
+        }
+        buffer.extend(close.map(|_| b'"'));
+        self.elided |= too_long;
+        self.string = close.is_none().then_some((start, too_long));
+        &chunk[close.map_or(taken, |at| at + 1)..]
+    }
+
+    fn structure(&mut self, byte: u8, on_item: &mut impl FnMut(&[u8])) {
+        let outside = self.item_depth.is_none();
+        match byte {
+            b'[' if outside && self.list_depth.is_none() && self.opens_list() => self.list_depth = Some(self.depth + 1),
+            b'{' if outside && (self.list_depth == Some(self.depth) || self.follows_number_key()) => {
+                (self.item_depth, self.last_member) = (Some(self.depth), 0);
+            }
+            b',' if outside && self.list_depth == Some(self.depth) => return,
+            b',' if self.item_depth.is_some_and(|depth| depth + 1 == self.depth) => self.last_member = self.item.len(),
+            b']' if outside && self.list_depth == Some(self.depth) => self.list_depth = None,
+            _ => {}
+        }
+        if self.buffer().len() < 4 * limits::INFLATED_BYTES {
+            self.buffer().push(byte);
+        }
+        match byte {
+            b'"' => self.string = Some((self.buffer().len(), self.buffer().len() >= 4 * limits::INFLATED_BYTES)),
+            b'{' | b'[' => self.depth += 1,
+            b'}' | b']' => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if self.item_depth == Some(self.depth) {
+            on_item(&self.item);
+            self.item.clear();
+            self.item_depth = None;
+        }
+    }
+
+    fn opens_list(&self) -> bool {
+        self.depth == 0
+            || self.depth <= 2 && (self.rest.ends_with(b"\"entries\":") || self.rest.ends_with(b"\"requests\":"))
+    }
+
+    fn follows_number_key(&self) -> bool {
+        self.depth == 1 && matches!(self.rest.as_slice(), [.., b'0'..=b'9', b'"', b':'])
+    }
+}

@@ -1,0 +1,118 @@
+//! What logs and mail put at the start of lines: prefixes to strip, and timestamps to keep.
+
+use std::ops::Range;
+
+use crate::base::time::{Stamp, leading_stamp};
+
+/// How far a prefix is looked for, which keeps very long lines cheap.
+const REACH: usize = 1024;
+
+/// The text on the same line before `at`.
+pub(super) fn before(text: &str, at: usize) -> &str {
+    let window = &text[text.ceil_char_boundary(at.saturating_sub(REACH))..at];
+    window.rsplit('\n').next().unwrap_or(window)
+}
+
+/// Words, and every other character on its own, up to any markup.
+fn tokens(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = line.chars().next().filter(|c| !matches!(c, '<' | '\r' | '\n'))?;
+        let word = line.bytes().take(REACH).take_while(u8::is_ascii_alphanumeric).count();
+        let token;
+        (token, line) = line.split_at(word.max(first.len_utf8()));
+        Some(token)
+    })
+}
+
+/// How many tokens `line` shares with `prefix`, where counters and times may differ.
+fn shared_tokens(prefix: &str, line: &str) -> usize {
+    let counter = |token: &str| token.len() <= 12 && token.bytes().any(|byte| byte.is_ascii_digit());
+    let (mut matched, mut up_to_separator) = (0, 0);
+    for (ours, theirs) in tokens(prefix).zip(tokens(line)) {
+        if ours != theirs && !(counter(ours) && counter(theirs)) {
+            break;
+        }
+        matched += 1;
+        if !ours.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '+' || c == '/') {
+            up_to_separator = matched;
+        }
+    }
+    up_to_separator
+}
+
+fn skip_tokens(line: &str, count: usize) -> &str {
+    &line[tokens(line).take(count).map(str::len).sum::<usize>()..]
+}
+
+/// `line` without what it shares with the `prefix` of an earlier line.
+pub(super) fn strip_shared<'a>(prefix: &str, line: &'a str) -> &'a str {
+    skip_tokens(line, shared_tokens(prefix, line))
+}
+
+/// `block` without the prefix that all its later lines share with its first, if they do.
+pub(super) fn strip_prefixes(prefix: &str, block: &str) -> Option<String> {
+    if prefix.trim().is_empty() {
+        return None;
+    }
+    let (first, rest) = block.split_at(block.find('\n')? + 1);
+    // An empty line may have lost the space after its prefix, or the whole prefix.
+    let filled = rest.lines().filter(|line| !strip_shared(prefix, line).trim().is_empty());
+    let count = filled.map(|line| shared_tokens(prefix, line)).min()?;
+    if tokens(prefix).take(count).all(|token| token.trim().is_empty()) {
+        return None;
+    }
+    Some(std::iter::once(first).chain(rest.split_inclusive('\n').map(|line| skip_tokens(line, count))).collect())
+}
+
+/// Whether a line begins as a new log record does.
+pub(super) fn starts_record(line: &str) -> bool {
+    leading_stamp(line.trim_start_matches('[')).is_some()
+}
+
+fn first_stamp(text: &str) -> Option<Stamp> {
+    let common_log_format = |rest: &str| {
+        let time = jiff::fmt::strtime::parse("%d/%b/%Y:%H:%M:%S %z", rest.get(..26)?).ok()?;
+        Some(Stamp { instant: time.to_timestamp().ok()?, zoned: true })
+    };
+    text.match_indices(|c: char| c.is_ascii_digit()).find_map(|(at, _)| match leading_stamp(&text[at..]) {
+        Some((stamp, _)) => Some(stamp),
+        None if text[..at].ends_with('[') => common_log_format(&text[at..]),
+        None => None,
+    })
+}
+
+/// The time of the log record that holds `span`. Nothing before `floor` belongs to it.
+pub(super) fn logged_at(text: &str, span: &Range<usize>, floor: usize) -> Option<Stamp> {
+    let prefix = before(text, span.start);
+    // A time inside other markup, or in a mail's "On ... wrote:", is not a record's.
+    if prefix.contains("=\"") && prefix.contains('<') {
+        return None;
+    }
+    let after = || crate::base::text::clip(&text[span.end..], REACH).lines().next();
+    let own = first_stamp(prefix).or_else(|| first_stamp(after().filter(|_| prefix.starts_with('{'))?));
+    own.or_else(|| {
+        let line_start = span.start - prefix.len();
+        let earlier = text.get(text.ceil_char_boundary(floor.max(line_start.saturating_sub(4 * REACH)))..line_start)?;
+        first_stamp(earlier.lines().rev().take(20).find(|line| starts_record(line))?)
+    })
+}
+
+/// The lines that a container runtime logged as `{"log":"...","time":"..."}`, as plain text.
+pub(super) fn unwrap_container_log(text: &str) -> Option<String> {
+    if !text.starts_with("{\"log\":\"") {
+        return None;
+    }
+    let mut plain = String::with_capacity(text.len());
+    for line in text.lines() {
+        let record: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+        // A long line is split over several records; only the first starts a line.
+        if let Some(time) = record["time"].as_str().filter(|_| plain.is_empty() || plain.ends_with('\n')) {
+            plain.extend([time, " "]);
+        }
+        match record["log"].as_str() {
+            Some(part) => plain.push_str(part),
+            None => plain.extend([line, "\n"]),
+        }
+    }
+    Some(plain)
+}

@@ -1,0 +1,106 @@
+//! SAML-tracer's JSON export, under each of its masking profiles.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+
+use super::exchange::Export;
+use super::har::{name_values, status, text};
+use super::{Exchange, Headers, is_masked, layers};
+use crate::base::text::hex;
+use crate::base::url::{Url, percent_encode};
+
+/// The masking hashes are unsalted, so values that are no secret can be read back by hashing candidates.
+pub(super) struct Tracer {
+    known: HashMap<String, String>,
+}
+
+impl Tracer {
+    pub(super) fn new() -> Self {
+        let mut tracer = Self { known: HashMap::new() };
+        for value in ["Lax", "Strict", "None", "lax", "strict", "none", "/", "0", "deleted", "wsignin1.0"] {
+            tracer.learn(value);
+        }
+        tracer
+    }
+
+    fn learn(&mut self, value: &str) {
+        for digest in [&openssl::sha::sha256(value.as_bytes())[..], &openssl::sha::sha1(value.as_bytes())] {
+            self.known.insert(format!("{{hash:{}}}", hex(digest)), value.to_owned());
+        }
+    }
+
+    fn unmask<'a>(&'a self, value: &'a str) -> &'a str {
+        self.known.get(value).map_or(value, String::as_str)
+    }
+
+    pub(super) fn add(&mut self, request: &Value, export: &mut Export) {
+        let url = Url::parse(text(&request["url"]));
+        for value in [url.host(), url.site(), &format!(".{}", url.site())] {
+            self.learn(value);
+        }
+        if let Some(state) = url.parameter("RelayState") {
+            self.learn(&state);
+        }
+        let exchange = Exchange {
+            started: request["timestamp"].as_i64().and_then(|ms| jiff::Timestamp::from_millisecond(ms).ok()),
+            method: text(&request["method"]).to_owned(),
+            url: text(&request["url"]).split('#').next().unwrap_or_default().to_owned(),
+            request_headers: name_values(&request["requestHeaders"]).collect(),
+            request_body: self.body(request),
+            status: status(&request["responseStatus"]),
+            response_headers: self.response_headers(request),
+            response_type: String::new(),
+            ..Exchange::default()
+        };
+        if exchange.sent_cookies().any(|(_, value)| is_masked(value)) {
+            export.incomplete(
+                "SAML-tracer masked cookie and form values; messages, cookie names and equal values can still be read",
+                "If a cookie's attributes matter, export again with the cookie filter set to None.",
+            );
+        }
+        let response_type = exchange.response_headers.get("content-type").unwrap_or_default().to_ascii_lowercase();
+        export.add(Exchange { response_type, ..exchange }, Vec::new());
+    }
+
+    fn response_headers(&self, request: &Value) -> Headers {
+        let attribute = |part: &str| match part.split_once('=') {
+            Some((name, value)) => format!("{name}={}", self.unmask(value)),
+            None => part.to_owned(),
+        };
+        let unmasked = |value: &str| value.split(';').map(attribute).collect::<Vec<_>>().join(";");
+        name_values(&request["responseHeaders"])
+            .map(|(name, value)| {
+                (name, if name.eq_ignore_ascii_case("set-cookie") { unmasked(value) } else { value.into() })
+            })
+            .collect()
+    }
+
+    /// The form as it was posted. A masked message is put back from the decoded copy beside it.
+    fn body(&self, request: &Value) -> Option<String> {
+        let xml = text(&request["saml"]);
+        // Early versions, which lack `protocol`, read the XML as one byte to a character.
+        let bytes = match request["protocol"].is_null() && encoding_rs::mem::is_str_latin1(xml) {
+            true => encoding_rs::mem::encode_latin1_lossy(xml),
+            false => xml.as_bytes().into(),
+        };
+        let field = |(name, value): (&str, &str)| {
+            let value = match name {
+                "SAMLRequest" | "SAMLResponse" if is_masked(value) && !xml.is_empty() => &layers::encode_base64(&bytes),
+                "wresult" if is_masked(value) && !xml.is_empty() => xml,
+                _ => self.unmask(value),
+            };
+            format!("{}={}", percent_encode(name), percent_encode(value))
+        };
+        let mut fields: Vec<String> = name_values(&request["post"]).map(field).collect();
+        if fields.is_empty() {
+            let by_name = request["postData"].as_object().into_iter().flatten();
+            fields = by_name.map(|(name, values)| field((name, text(&values[0])))).collect();
+        }
+        if fields.is_empty() && !xml.is_empty() && request["method"] == "POST" {
+            let is_request = xml.split('>').take(2).any(|tag| tag.contains("Request "));
+            fields.push(field((if is_request { "SAMLRequest" } else { "SAMLResponse" }, "{overwritten}")));
+        }
+        Some(fields.join("&")).filter(|body| !body.is_empty())
+    }
+}

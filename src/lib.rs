@@ -1,0 +1,27 @@
+//! The `ssoscope` command, a terminal debugger for SAML single sign-on and XACML.
+//!
+//! This library exists for the binary and has no other API: scripts use `ssoscope check --format json`.
+//! docs/architecture.md is the map of its modules.
+
+mod analysis;
+mod base;
+mod cli;
+mod crypto;
+mod export;
+mod flow;
+mod input;
+mod options;
+mod protocol;
+mod redact;
+mod reference;
+mod report;
+mod rules;
+mod system;
+mod tui;
+mod view;
+mod xml;
+
+/// Runs the command line of this process.
+pub fn run() -> std::process::ExitCode {
+    cli::run()
+}

@@ -1,0 +1,38 @@
+//! Keeps docs/findings.md the same as the rules.
+
+use crate::base::text::capitalize;
+use crate::rules::FAMILIES;
+
+fn page() -> String {
+    let mut page = String::from(
+        "# Findings\n\n\
+         Every finding has a code, a severity and a fix. An **error** means that a receiver which follows the specification\n\
+         would refuse; a **warning** may break a login; a **note** explains. `ssoscope explain CODE` prints an entry.\n\n\
+         This page is made from the rules: `UPDATE_DOCS=1 cargo test catalogue` writes it again.\n",
+    );
+    for family in FAMILIES {
+        page += &format!("\n## {}\n", family.name);
+        for rule in family.rules {
+            let about = rule.about.replace("&#13;", "`&#13;`");
+            page += &format!(
+                "\n### `{}`\n\n**{}:** {}. {about}\n\n",
+                rule.code,
+                capitalize(rule.severity.name()),
+                rule.title
+            );
+            page += &format!("- {}: {}\n", rule.actor.name(), rule.fix);
+            page.extend((!rule.spec.is_empty()).then(|| format!("- Source: {}\n", rule.spec)));
+        }
+    }
+    page
+}
+
+#[test]
+fn the_findings_page_is_current() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/findings.md");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(path, page()).unwrap();
+    }
+    let written = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    assert!(written == page(), "run `UPDATE_DOCS=1 cargo test catalogue`");
+}

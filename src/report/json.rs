@@ -1,0 +1,269 @@
+//! The report for programs. These fields are a promise: add to them, never rename or remove one.
+
+use std::borrow::Cow;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::analysis::Analysis;
+use crate::base::parallel;
+use crate::base::text::is_hidden;
+use crate::crypto::{Check, Examined, Signature};
+use crate::flow::clocks::Basis;
+use crate::flow::timeline::{Channel, Role};
+use crate::flow::{LoginKind, Reception, Story, narration};
+use crate::input::{Binding, RecordedSignature};
+use crate::protocol::{Message, Protocol};
+use crate::rules::Finding;
+
+#[derive(Serialize)]
+struct Report<'a> {
+    schema: u32,
+    cause: Option<&'static str>,
+    verdict: &'a str,
+    profile: &'static str,
+    messages: Vec<MessageOut<'a>>,
+    findings: Vec<FindingOut<'a>>,
+    logins: Vec<LoginOut<'a>>,
+    parties: Vec<PartyOut<'a>>,
+    steps: Vec<StepOut<'a>>,
+}
+
+#[derive(Serialize)]
+struct MessageOut<'a> {
+    kind: &'a str,
+    protocol: Protocol,
+    binding: Option<Binding>,
+    id: Option<&'a str>,
+    in_response_to: Option<&'a str>,
+    issuer: Option<Cow<'a, str>>,
+    status: Option<&'a str>,
+    name_id: Option<Cow<'a, str>>,
+    attributes: Map<String, Value>,
+    signatures: Vec<SignatureOut<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decisions: Option<Vec<Cow<'a, str>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obligations: Option<Vec<&'a str>>,
+    layers: Vec<&'a str>,
+    source: &'a str,
+    line: Option<usize>,
+    judged_at: String,
+    clock: Basis,
+}
+
+#[derive(Serialize)]
+struct SignatureOut<'a> {
+    covers: &'a str,
+    status: &'static str,
+    key: Option<&'static str>,
+    algorithm: &'a str,
+    digest_holds: Option<bool>,
+    value_holds: Option<bool>,
+    certificate_sha256: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recorded: Option<&'a RecordedSignature>,
+}
+
+#[derive(Serialize)]
+struct FindingOut<'a> {
+    code: &'static str,
+    severity: &'static str,
+    message: Option<usize>,
+    text: &'a str,
+    fix: &'a str,
+    who: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    actual: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    difference: Option<&'static str>,
+    path: Option<String>,
+    login: Option<usize>,
+    step: Option<usize>,
+    consequence_of: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct LoginOut<'a> {
+    sp: Option<&'a str>,
+    idp: Option<&'a str>,
+    passive: bool,
+    outcome: &'static str,
+    kind: LoginKind,
+    site: &'a str,
+    requestor: Option<&'a str>,
+    accepted: Option<bool>,
+    request: Option<usize>,
+    response: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct PartyOut<'a> {
+    name: &'a str,
+    role: Role,
+    clock_offset: Option<i64>,
+}
+
+#[derive(Serialize)]
+struct StepOut<'a> {
+    from: usize,
+    to: usize,
+    label: &'a str,
+    channel: Channel,
+    time: Option<String>,
+    message: Option<usize>,
+    login: Option<usize>,
+    text: String,
+}
+
+fn login_of(story: Option<Story>) -> Option<usize> {
+    if let Story::Login(login) = story? { Some(login) } else { None }
+}
+
+pub(super) fn write(analysis: &Analysis) -> String {
+    let (flow, timeline) = (&analysis.flow, &analysis.timeline);
+    let steps: Vec<_> = timeline.steps.iter().filter(|step| step.number.is_some()).collect();
+    let report = Report {
+        schema: 1,
+        cause: analysis.cause().map(|cause| cause.rule.code),
+        verdict: &analysis.verdict.text,
+        profile: if analysis.is_adobe_pass { "adobe-pass" } else { "saml" },
+        messages: parallel::map(flow.messages.len(), |index| message(analysis, index)),
+        findings: parallel::map(analysis.findings.len(), |index| finding(analysis, index, &analysis.findings[index])),
+        logins: Vec::from_iter(flow.logins.iter().map(|login| LoginOut {
+            sp: login.sp.as_deref(),
+            idp: login.idp.as_deref(),
+            passive: login.kind == LoginKind::Passive,
+            outcome: login.outcome.name(),
+            kind: login.kind,
+            site: &login.site,
+            requestor: login.requestor.as_deref(),
+            accepted: (login.reception != Reception::Unknown).then_some(login.reception == Reception::Accepted),
+            request: login.request,
+            response: login.response,
+        })),
+        parties: Vec::from_iter(timeline.parties.iter().map(|party| PartyOut {
+            name: &party.name,
+            role: party.role,
+            clock_offset: party.clock_offset.map(|offset| offset.as_secs()),
+        })),
+        steps: parallel::map(steps.len(), |index| StepOut {
+            from: steps[index].from,
+            to: steps[index].to,
+            label: &steps[index].label,
+            channel: steps[index].channel,
+            time: steps[index].time.map(|time| time.to_string()),
+            message: steps[index].message,
+            login: login_of(steps[index].story),
+            text: narration::narrate(flow, timeline, steps[index], &analysis.options),
+        }),
+    };
+    to_safe_json(&report)
+}
+
+/// JSON in which no character can act on a terminal: serde_json escapes only those below U+0020.
+pub(super) fn to_safe_json(value: &impl Serialize) -> String {
+    let json = serde_json::to_string_pretty(value).unwrap_or_default() + "\n";
+    let mut safe = String::new();
+    let mut copied = 0;
+    for (at, c) in json
+        .bytes()
+        .enumerate()
+        .filter(|(_, byte)| *byte == 0x7f || *byte >= 0xc0)
+        .filter_map(|(at, _)| Some((at, json[at..].chars().next()?)))
+    {
+        if is_hidden(c) {
+            safe += &format!("{}\\u{:04x}", &json[copied..at], c as u32);
+            copied = at + c.len_utf8();
+        }
+    }
+    if copied == 0 { json } else { safe + &json[copied..] }
+}
+
+fn message(analysis: &Analysis, index: usize) -> MessageOut<'_> {
+    let message = &analysis.flow.messages[index];
+    let mut attributes = Map::new();
+    for attribute in message.attributes() {
+        if let Value::Array(values) = attributes.entry(attribute.name).or_insert(Value::Array(Vec::new())) {
+            values.extend(attribute.values.into_iter().map(Value::from));
+        }
+    }
+    let results = message.is_authz_answer().then(|| message.results());
+    MessageOut {
+        kind: message.kind(),
+        protocol: message.protocol,
+        binding: message.binding(),
+        id: message.id(),
+        in_response_to: message.root().get("InResponseTo"),
+        issuer: message.issuer(),
+        status: Message::status_of(message.root()).map(|status| status.code),
+        name_id: message.name_id().map(|node| node.value()),
+        attributes,
+        signatures: message
+            .signatures
+            .iter()
+            .enumerate()
+            .map(|(position, own)| signature(message, position, own))
+            .collect(),
+        decisions: results.as_ref().map(|results| results.iter().map(|result| result.verdict.clone()).collect()),
+        obligations: results
+            .as_ref()
+            .map(|results| results.iter().flat_map(|result| &result.obligations).map(|own| own.id).collect()),
+        layers: message.payload.layers.iter().map(|layer| layer.name()).collect(),
+        source: &message.payload.origin.source,
+        line: message.payload.origin.line,
+        judged_at: analysis.judged[index].instant.to_string(),
+        clock: analysis.judged[index].basis,
+    }
+}
+
+fn signature<'a>(message: &'a Examined, position: usize, signature: &'a Signature) -> SignatureOut<'a> {
+    let holds = |check: &Check| {
+        (signature.obstacle.is_none() && !matches!(check, Check::Unchecked(_))).then_some(*check == Check::Holds)
+    };
+    let key = signature.key.as_ref().filter(|_| signature.obstacle.is_none());
+    SignatureOut {
+        covers: &signature.covers,
+        status: signature.status().name(),
+        key: key.map(|(_, trust)| trust.name()),
+        algorithm: &signature.algorithm,
+        digest_holds: signature
+            .references
+            .iter()
+            .map(|reference| holds(&reference.digest))
+            .min_by_key(|holds| holds.map_or(1, |holds| u8::from(holds) * 2))
+            .flatten(),
+        value_holds: holds(&signature.value),
+        certificate_sha256: key.and_then(|(key, _)| Some(key.certificate.as_ref()?.sha256.as_str())),
+        recorded: message.payload.recorded.as_ref().and_then(|recorded| recorded.signatures.get(position)),
+    }
+}
+
+fn finding<'a>(analysis: &'a Analysis, index: usize, finding: &'a Finding) -> FindingOut<'a> {
+    let comparison = finding.comparison.as_deref();
+    FindingOut {
+        code: finding.rule.code,
+        severity: finding.severity.name(),
+        message: finding.message,
+        text: &finding.text,
+        fix: &finding.fix,
+        who: finding.actor.code(),
+        explanation: finding.explanation.as_deref(),
+        expected: comparison.map(|both| both.expected.value.as_str()),
+        actual: comparison.map(|both| both.actual.value.as_str()),
+        difference: comparison.and_then(|both| both.hint),
+        path: finding
+            .message
+            .zip(finding.spot)
+            .map(|(message, spot)| analysis.flow.messages[message].document.path(spot)),
+        login: login_of(finding.story),
+        step: analysis.finding_steps[index]
+            .and_then(|step| analysis.timeline.steps[step].number)
+            .map(|number| number - 1),
+        consequence_of: finding.consequence_of,
+    }
+}

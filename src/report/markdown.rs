@@ -1,0 +1,120 @@
+//! The report for a ticket or a pull request, with the diagram in Mermaid.
+
+use crate::analysis::Analysis;
+use crate::base::text::{capitalize, visible};
+use crate::flow::narration;
+use crate::flow::timeline::Channel;
+use crate::view::diagram::step_marks;
+use crate::view::{Tone, finding, summary};
+
+/// Text that no renderer takes for markup, a link or a mention.
+fn escape(text: &str) -> String {
+    let shown = visible(text);
+    let mut out = String::with_capacity(shown.len());
+    for (at, c) in shown.char_indices() {
+        match c {
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '&' => out.push_str("&amp;"),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '!' | '@' | '$' => out.extend(['\\', c]),
+            ':' if shown[at..].starts_with("://") => out.push_str("\\:"),
+            '.' if shown[..at].ends_with("www") => out.push_str("\\."),
+            c => out.push(c),
+        }
+    }
+    out
+}
+
+/// Mermaid has its own escapes, `#35;` for a character, and gives meaning to most punctuation.
+fn mermaid(text: &str) -> String {
+    let character = |c: char| {
+        if c.is_alphanumeric() || " .,-/()✓✗".contains(c) { c.to_string() } else { format!("#{};", c as u32) }
+    };
+    visible(text).chars().map(character).collect()
+}
+
+pub(super) fn write(analysis: &Analysis) -> String {
+    let mut out = format!(
+        "# {} {}\n\n{}\n",
+        analysis.verdict.mark(),
+        escape(&analysis.verdict.text),
+        escape(&super::basis(analysis))
+    );
+    for (index, own) in super::shown_findings(analysis) {
+        let role = if index == 0 && analysis.cause().is_some() {
+            "Cause"
+        } else if own.consequence_of.is_some() {
+            "Consequence"
+        } else {
+            own.severity.name()
+        };
+        let level = if own.consequence_of.is_some() { "###" } else { "##" };
+        out += &format!(
+            "\n{level} {}: {} (`{}`)\n\n{}\n",
+            capitalize(role),
+            own.rule.title,
+            own.rule.code,
+            escape(&own.text)
+        );
+        if let Some(both) = &own.comparison {
+            out += "\n| | value |\n| --- | --- |\n";
+            for side in [&both.expected, &both.actual] {
+                out += &format!("| {} | {} |\n", escape(side.label), escape(&side.value));
+            }
+            out.extend(both.hint.map(|hint| format!("\nThey differ by {hint}.\n")));
+        }
+        out += &format!("\n**{}:** {}\n", own.actor.name(), escape(&own.fix));
+        let source = [finding::place(analysis, index), own.rule.spec.to_owned()].join(" · ");
+        out.extend(
+            Some(source.trim_matches([' ', '·']))
+                .filter(|text| !text.is_empty())
+                .map(|text| format!("\n{}\n", escape(&capitalize(text)))),
+        );
+    }
+    if analysis.timeline.numbered > 0 {
+        out += &diagram(analysis);
+    }
+    for (index, message) in analysis.flow.messages.iter().enumerate().take(super::MOST_ITEMS) {
+        out += &format!("\n## Message {}: {}\n\n| | |\n| --- | --- |\n", index + 1, escape(&summary::title(message)));
+        for fact in summary::table(analysis, index) {
+            out += &format!("| {} | {} |\n", escape(&fact.label), escape(&fact.value));
+        }
+    }
+    out.extend(super::omissions(analysis).map(|note| format!("\n{note}\n")));
+    out
+}
+
+fn diagram(analysis: &Analysis) -> String {
+    let (timeline, steps, marks) = (&analysis.timeline, super::shown_steps(analysis), step_marks(analysis));
+    let lanes = timeline.lanes(steps.iter().map(|(_, step)| *step));
+    let mut out = String::from("\n## Timeline\n\n```mermaid\nsequenceDiagram\n");
+    for &lane in &lanes {
+        out += &format!("    participant p{lane} as {}\n", mermaid(&timeline.parties[lane].name));
+    }
+    let mut story = None;
+    for (index, step) in steps {
+        if let Some(own) = step.story.filter(|own| story.replace(*own) != Some(*own)) {
+            let (heading, outcome) = narration::heading(&analysis.flow, own);
+            out += &format!(
+                "    Note over p{},p{}: {} {}\n",
+                lanes[0],
+                lanes[lanes.len() - 1],
+                mermaid(&heading),
+                Tone::of_outcome(outcome).1
+            );
+        }
+        let arrow = match step.channel {
+            Channel::Page | Channel::Back => "->>",
+            Channel::Frame | Channel::Inferred => "-->>",
+            Channel::Missing => "--x",
+        };
+        let label = format!(
+            "{}. {} {}",
+            step.number.unwrap_or(0),
+            step.label,
+            marks[index].map_or("", |severity| severity.mark())
+        );
+        out += &format!("    p{}{arrow}p{}: {}\n", step.from, step.to, mermaid(label.trim()));
+    }
+    out + "```\n"
+}

@@ -1,0 +1,92 @@
+//! The report for a terminal: the answer first, the evidence below it.
+
+use crate::analysis::Analysis;
+use crate::base::text::count;
+use crate::flow::timeline::Step;
+use crate::view::diagram::{Diagram, step_marks};
+use crate::view::{Line, Sheet, Tone, finding, summary};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub(crate) width: usize,
+    pub(crate) colour: bool,
+    /// Whether to show the notes that are usually kept quiet.
+    pub(crate) everything: bool,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { width: 100, colour: false, everything: false }
+    }
+}
+
+pub(super) fn write(analysis: &Analysis, style: Style) -> String {
+    let mut sheet = Sheet::new(style.width);
+    let (verdict, tone) = (&analysis.verdict, Tone::of(analysis.verdict.severity));
+    sheet.hanging(Line::of(tone, &format!("{} ", verdict.mark())), 2, tone, &verdict.text);
+    sheet.indented(2, |sheet| sheet.text(Tone::Dim, &super::basis(analysis)));
+    findings(&mut sheet, analysis, style.everything);
+    if analysis.timeline.numbered > 1 {
+        timeline(&mut sheet, analysis);
+    }
+    for (index, message) in analysis.flow.messages.iter().enumerate().take(super::MOST_ITEMS) {
+        sheet.heading(&format!("Message {}: {}", index + 1, summary::title(message)));
+        sheet.indented(2, |sheet| summary::describe(sheet, analysis, index));
+    }
+    if let Some(note) = super::omissions(analysis) {
+        sheet.gap();
+        sheet.text(Tone::Dim, &note);
+    }
+    sheet.render(style.colour)
+}
+
+fn findings(sheet: &mut Sheet, analysis: &Analysis, everything: bool) {
+    let shown =
+        analysis.findings.iter().enumerate().filter(|(_, own)| everything || !own.quiet).take(super::MOST_ITEMS);
+    let mut last_heading = "";
+    for (index, own) in shown {
+        let heading = match own.consequence_of {
+            _ if index == 0 && analysis.cause().is_some() => "Cause",
+            Some(0) => "Consequences",
+            _ if analysis.cause().is_some() => "Other findings",
+            _ => "Findings",
+        };
+        if std::mem::replace(&mut last_heading, heading) == heading {
+            sheet.gap()
+        } else {
+            sheet.heading(heading)
+        }
+        let nested = own.consequence_of.is_some_and(|cause| cause > 0);
+        sheet.indented(if nested { 6 } else { 2 }, |sheet| finding::full(sheet, analysis, index));
+    }
+    let quiet = analysis.findings.iter().filter(|own| own.quiet).count();
+    if quiet > 0 && !everything {
+        sheet.gap();
+        sheet.text(
+            Tone::Dim,
+            &format!(
+                "If the receiver refused this all the same, --all shows {} known to break receivers.",
+                count(quiet, "trait")
+            ),
+        );
+    }
+}
+
+fn timeline(sheet: &mut Sheet, analysis: &Analysis) {
+    sheet.heading("Timeline");
+    let (steps, marks, timeline) = (super::shown_steps(analysis), step_marks(analysis), &analysis.timeline);
+    let lanes_of = |steps: &[(usize, &Step)]| timeline.lanes(steps.iter().map(|(_, step)| *step));
+    // Where the lanes do not all fit, each story gets its own.
+    let all_fit = lanes_of(&steps).len() <= Diagram::most_lanes(sheet.room());
+    let mut story = None;
+    for part in steps.chunk_by(|(_, one), (_, next)| all_fit || one.story == next.story || one.story.is_none()) {
+        let diagram = Diagram::new(analysis, lanes_of(part), sheet.room());
+        diagram.header().into_iter().for_each(|line| sheet.line(line));
+        for (index, step) in part {
+            if let Some(own) = step.story.filter(|own| story.replace(*own) != Some(*own)) {
+                sheet.line(diagram.story(own));
+            }
+            sheet.line(diagram.step(step, marks[*index]));
+        }
+    }
+}

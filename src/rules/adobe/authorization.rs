@@ -1,0 +1,189 @@
+//! What Adobe Pass needs of an authorization, on the back channel and as the browser hears of it.
+
+use crate::base::text::{excerpt, list};
+use crate::base::time::show;
+use crate::crypto::Examined;
+use crate::flow::{Authorization, user_ids};
+use crate::protocol::adobe::{CHANNEL_LIST, CallKind};
+use crate::protocol::xacml::Query;
+use crate::rules::authorization::{DENIED, authorization};
+use crate::rules::compare::closest;
+use crate::rules::{Actor, Context, Finding, Rule, Severity, Subject};
+
+pub(super) static ATTRIBUTE_MISSING: Rule = Rule {
+    code: "authz-attribute-missing",
+    severity: Severity::Error,
+    title: "the authorization query lacks a required part",
+    about: "A query needs a subject, a resource, an action and the client's IP address.",
+    actor: Actor::Sp,
+    fix: "Send all four parts.",
+    spec: "Adobe Pass, MVPD authorization",
+};
+
+pub(super) static SUBJECT: Rule = Rule {
+    code: "authz-subject-mismatch",
+    severity: Severity::Error,
+    title: "the authorization query names another user than the login",
+    about: "The query's subject-id is neither the NameID nor an attribute value of any login in view; with --user-id-attribute, not that attribute's value. \
+            A subject-token is not judged, since what it holds is not published.",
+    actor: Actor::Sp,
+    fix: "Agree on which field of the login is the user ID, and send that. If the device holds an older login, log out and in again.",
+    spec: "Adobe Pass, MVPD authorization",
+};
+
+pub(super) static ISSUER: Rule = Rule {
+    code: "authz-issuer-mismatch",
+    severity: Severity::Warning,
+    title: "the authorization has another issuer than the login",
+    about: "Behind a proxy MVPD the two must be equal; elsewhere they usually are.",
+    actor: Actor::DecisionPoint,
+    fix: "Use the login's Issuer in the authorization answer.",
+    spec: "Adobe Pass, proxy MVPD SAML integration",
+};
+
+pub(super) static TTL: Rule = Rule {
+    code: "authz-ttl-missing",
+    severity: Severity::Warning,
+    title: "the Permit has no lifetime",
+    about: "It has neither a re-authz obligation with a number of seconds nor Conditions around it. Adobe then uses the lifetime configured for the integration, which a capture does not show.",
+    actor: Actor::DecisionPoint,
+    fix: "Add a lifetime, or confirm the fallback value with Adobe.",
+    spec: "Adobe Pass, MVPD authorization",
+};
+
+pub(super) static NOT_LISTED: Rule = Rule {
+    code: "authz-resource-not-listed",
+    severity: Severity::Warning,
+    title: "the resource is not in the login's channel list",
+    about: "The login's authorized_resources attribute lacks a resource that is then asked for. Preflight shows it as locked, whatever the decision.",
+    actor: Actor::Idp,
+    fix: "If the subscriber has the channel, list it under the ID that the network asks with.",
+    spec: "Adobe Pass, preflight authorization",
+};
+
+pub(super) static UNSIGNED: Rule = Rule {
+    code: "authz-unsigned",
+    severity: Severity::Note,
+    title: "the authorization message is not signed",
+    about: "In Adobe's SOAP samples both the query and the answer are signed. Without a signature, only TLS vouches for the sender.",
+    actor: Actor::Sender,
+    fix: "Sign it, if the integration was set up with signatures.",
+    spec: "Adobe Pass, proxy MVPD SAML integration",
+};
+
+pub(super) static TOKEN_EXPIRED: Rule = Rule {
+    code: "adobe-token-expired",
+    severity: Severity::Warning,
+    title: "the Adobe Pass login had ended",
+    about: "A call used an AuthN token or profile past its expiry, or Adobe reported a pending logout. That ends the authorizations too.",
+    actor: Actor::Subscriber,
+    fix: "Log in again.",
+    spec: "Adobe Pass, tokens",
+};
+
+pub(super) fn message(subject: &Subject, out: &mut Vec<Finding>) {
+    let Some(own) = authorization(subject) else { return };
+    let (message, flow) = (subject.message, subject.context.flow);
+    let login = own.login.and_then(|login| flow.logins[login].response).map(|response| &flow.messages[response]);
+    if message.id().is_some() && message.signatures.is_empty() {
+        out.push(UNSIGNED.found(format!("The {} has no signature.", message.label())).at(message.root().spot()));
+    }
+    if message.is_authz_query() {
+        return query(subject, own, login, out);
+    }
+    let unlimited = message.results().into_iter().find(|result| result.is_permit() && result.lifetime().is_none());
+    out.extend(unlimited.map(|result| TTL.found("Nothing says how long the Permit holds.").at(result.node.spot())));
+    let issuers = message.root().find("Issuer").zip(login.and_then(|login| login.sender()));
+    if let Some((issuer, at_login)) = issuers.filter(|(issuer, at_login)| issuer.value() != *at_login) {
+        out.push(
+            ISSUER
+                .found("The answer is from another issuer.")
+                .at(issuer.spot())
+                .compare(("at login", &at_login), ("Issuer", &issuer.value())),
+        );
+    }
+}
+
+fn query(subject: &Subject, own: &Authorization, login: Option<&Examined>, out: &mut Vec<Finding>) {
+    let root = subject.message.root();
+    let query = Query::read(root);
+    let parts = [
+        ("subject", query.subjects.is_empty()),
+        ("resource", query.resources.is_empty()),
+        ("action", query.action.is_none()),
+        ("client address", query.address.is_none()),
+    ];
+    let absent = list(parts.into_iter().filter(|(_, absent)| *absent).map(|(name, _)| name));
+    if !absent.is_empty() {
+        out.push(
+            ATTRIBUTE_MISSING
+                .found(format!("The query has no {absent}."))
+                .at(root.find("Request").unwrap_or(root).spot()),
+        );
+    }
+    let Some(login) = login.filter(|login| !login.has_closed_part() && !login.is_cut()) else { return };
+    if let Some(asked) = query.subjects.iter().find(|value| value.id.ends_with(":subject-id") && !own.subject_matches) {
+        let ids = user_ids(login, subject.options);
+        let near = closest(&asked.text, ids.iter().map(|id| &**id))
+            .filter(|id| crate::rules::compare::near_miss(id, &asked.text).is_some());
+        let finding = SUBJECT.found("No login in view is this user's.").at(asked.node.spot());
+        out.push(finding.compare(
+            ("at login", near.or(ids.first().map(|id| &**id)).unwrap_or_default()),
+            ("subject-id", &asked.text),
+        ));
+    }
+    let attributes = login.attributes();
+    let channels: Vec<_> = attributes
+        .iter()
+        .filter(|attribute| attribute.name == CHANNEL_LIST)
+        .flat_map(|attribute| &attribute.values)
+        .collect();
+    for (resource, name) in query.resources.iter().zip(query.resource_names()).filter(|_| !channels.is_empty()) {
+        if !channels.iter().any(|channel| channel.eq_ignore_ascii_case(&name)) {
+            out.push(
+                NOT_LISTED
+                    .found(format!("{} is not among {}.", excerpt(&name), list(&channels)))
+                    .at(resource.node.spot()),
+            );
+        }
+    }
+}
+
+pub(super) fn calls(context: &Context, out: &mut Vec<Finding>) {
+    let flow = context.flow;
+    for (index, call) in flow.calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.as_ref()?))) {
+        let mut add = |finding: Finding| out.push(Finding { exchange: Some(index), ..finding });
+        for verdict in call.verdicts.iter().filter(|verdict| !verdict.authorized) {
+            let reason = verdict.reason.as_deref().unwrap_or("no reason given");
+            let text = format!(
+                "Adobe Pass denies {} in an HTTP {}: {}",
+                excerpt(&verdict.resource),
+                flow.exchanges[index].status,
+                excerpt(reason)
+            );
+            let finding = match reason {
+                _ if reason.contains("parental") => {
+                    DENIED.found(text).fix(Actor::Subscriber, "Change the parental controls with the MVPD.")
+                }
+                _ if reason.contains("hba") => DENIED
+                    .found(text)
+                    .fix(Actor::Subscriber, "Log in with a password: this network refuses home-based logins."),
+                _ => DENIED.found(text).fix(
+                    Actor::DecisionPoint,
+                    "Add the decision point's log for this instant: the reason is only there.",
+                ),
+            };
+            // A preflight only decides which lock icons to show.
+            add(if call.kind == CallKind::Preauthorize { finding.warning() } else { finding });
+        }
+        let lapsed = call
+            .login_expires
+            .zip(flow.exchanges[index].date().or(flow.clocks.time_of(index)))
+            .filter(|(end, now)| end <= now);
+        if let Some((end, _)) = lapsed {
+            add(TOKEN_EXPIRED.found(format!("The AuthN token expired at {}.", show(end))));
+        } else if call.pending_logout {
+            add(TOKEN_EXPIRED.found("Adobe reports a pending logout."));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Clocks that disagree, and whether that accounts for a time error.
+
+use std::collections::HashSet;
+
+use jiff::SignedDuration;
+
+use super::{Actor, Context, Family, Finding, Rule, Severity};
+use crate::base::time::span;
+use crate::flow::Login;
+use crate::flow::clocks::Basis;
+use crate::protocol::time_of;
+
+pub(super) static FAMILY: Family = Family { name: "Clocks", rules: &[&SKEW], capture, ..Family::NO_CHECKS };
+
+static SKEW: Rule = Rule {
+    code: "clock-skew",
+    severity: Severity::Warning,
+    title: "the two parties' clocks disagree",
+    about: "Each party's clock is read from its Date headers and from IssueInstant. This is the cause when a time error would vanish with the clocks set right.",
+    actor: Actor::Idp,
+    fix: "Synchronise the clock by NTP, and check that no firewall blocks it.",
+    spec: "SAML core 1.3.3",
+};
+
+const TIME_ERRORS: &[&str] =
+    &["assertion-not-yet-valid", "assertion-expired", "confirmation-expired", "session-expired"];
+
+/// Less than this is measuring noise, unless it explains an error.
+const NOTABLE: SignedDuration = SignedDuration::from_secs(5);
+
+/// How far the IdP's and the SP's clocks are ahead of the capture's.
+fn offsets(context: &Context, login: &Login) -> Option<(SignedDuration, SignedDuration)> {
+    let flow = context.flow;
+    let issued = |message: Option<usize>| flow.messages[message?].issue_instant();
+    let Some(delivery) = login.delivery.or(login.asked) else {
+        // Without HTTP, only an answer dated before its question or before its arrival shows anything.
+        let arrival = login.response.and_then(|response| flow.travels[response].logged).or(issued(login.request))?;
+        let ahead = issued(login.response)?.duration_since(arrival);
+        let telling = if login.response.is_some_and(|response| flow.travels[response].logged.is_some()) {
+            ahead.is_positive()
+        } else {
+            ahead.is_negative()
+        };
+        return telling.then_some((ahead, SignedDuration::ZERO));
+    };
+    // The server that writes IssueInstant may not be the one that writes Date, and it is the one that counts.
+    let by_message = || {
+        let made_in =
+            login.response.and_then(|response| flow.travels[response].issued).or_else(|| login.at_idp().next_back())?;
+        let exchange = &flow.exchanges[made_in];
+        let (from, until) =
+            (flow.clocks.time_of(made_in)?, flow.clocks.time_of(delivery)?.max(exchange.ended().unwrap_or_default()));
+        let stamp = issued(login.response)?;
+        let grace = SignedDuration::from_secs(if exchange.started.is_some() { 1 } else { 2 });
+        let (early, late) = (stamp.duration_since(from), stamp.duration_since(until));
+        Some(if early < -grace {
+            early
+        } else if late > grace {
+            late
+        } else {
+            SignedDuration::ZERO
+        })
+    };
+    let by_date = flow.clocks.offset(&login.idp_host);
+    let idp = match (by_message(), by_date) {
+        (Some(own), Some(dated)) if (own - dated).abs() <= NOTABLE => dated,
+        (own, dated) => own.or(dated)?,
+    };
+    Some((idp, flow.clocks.offset(&login.sp_host).unwrap_or_default()))
+}
+
+fn capture(context: &Context, out: &mut Vec<Finding>) {
+    let failed: HashSet<usize> = out
+        .iter()
+        .filter(|finding| TIME_ERRORS.contains(&finding.rule.code))
+        .filter_map(|finding| finding.message)
+        .collect();
+    let mut reported = HashSet::new();
+    for (index, login) in context.logins().filter(|(_, login)| !login.is_replay) {
+        let Some((idp, sp)) = offsets(context, login) else { continue };
+        let apart = idp - sp;
+        let explains = login
+            .response
+            .is_some_and(|response| failed.contains(&response) && holds_when_set_right(context, response, apart));
+        if !explains && (apart.abs() < NOTABLE || !reported.insert((&login.idp_host, &login.sp_host))) {
+            continue;
+        }
+        let mut text = format!(
+            "The clock of {} is {} {} that of {}.",
+            login.idp_host,
+            span(apart),
+            direction(apart),
+            login.sp_host
+        );
+        let has_browser = login.delivery.is_some_and(|delivery| context.flow.exchanges[delivery].started.is_some());
+        let culprit = if idp.abs() >= sp.abs() { Actor::Idp } else { Actor::Sp };
+        if has_browser && idp.abs().min(sp.abs()) < NOTABLE {
+            text += &format!(
+                " The browser's clock agrees with the {}'s.",
+                if culprit == Actor::Idp { "SP" } else { "IdP" }
+            );
+        }
+        let fix = if has_browser {
+            SKEW.fix
+        } else {
+            "Synchronise both clocks by NTP; the capture cannot tell which of them is wrong."
+        };
+        let finding = Finding {
+            explains: if explains { TIME_ERRORS } else { &[] },
+            ..SKEW.found(text).fix(culprit, fix).in_login(index, None)
+        };
+        out.push(match login.response.or(login.request) {
+            Some(message) => {
+                let issue_instant = context.flow.messages[message].root().attribute("IssueInstant");
+                Finding { spot: issue_instant.map(|attribute| attribute.spot()), ..finding }
+                    .in_message(context.flow, message)
+            }
+            None => finding,
+        });
+    }
+    let browser_off = context.logins().find_map(|(_, login)| {
+        let (idp, sp) = offsets(context, login).filter(|_| login.asked.is_some())?;
+        ((idp - sp).abs() < NOTABLE && sp.abs().as_secs() >= 60).then_some(-sp)
+    });
+    out.extend(browser_off.map(|by| {
+        let text = format!(
+            "The browser's clock is {} {} both servers', which agree. Validity was judged by the servers.",
+            span(by),
+            direction(by)
+        );
+        SKEW.found(text)
+            .fix(Actor::Browser, "Set the computer's clock. It does not affect SAML, but can shorten cookies' lives.")
+    }));
+}
+
+fn direction(offset: SignedDuration) -> &'static str {
+    if offset.is_negative() { "behind" } else { "ahead of" }
+}
+
+/// Whether every window of the response holds at the instant of delivery as the IdP's clock had it.
+fn holds_when_set_right(context: &Context, response: usize, apart: SignedDuration) -> bool {
+    let judged = context.judged[response];
+    let corrected = judged.moved(apart).widened(context.options.skew + crate::base::time::SECOND);
+    let holds = |node| {
+        time_of(node, "NotBefore").is_none_or(|start| !corrected.is_before(start))
+            && ["NotOnOrAfter", "SessionNotOnOrAfter"]
+                .into_iter()
+                .filter_map(|name| time_of(node, name))
+                .all(|end| !corrected.is_past(end))
+    };
+    let measured = !matches!(judged.basis, Basis::Given | Basis::IssueInstant);
+    measured
+        && !apart.is_zero()
+        && context.flow.messages[response].assertions().iter().all(|assertion| assertion.0.descendants().all(holds))
+}

@@ -1,0 +1,189 @@
+//! Faults of the payload as it reached us: broken XML, cuts, paste damage and missing evidence.
+
+use super::{Actor, Context, Family, Finding, Rule, Severity, Subject};
+use crate::base::text::capitalize;
+use crate::input::{GapKind, Layer};
+use crate::xml::{BreakKind, Node};
+
+pub(super) static FAMILY: Family = Family {
+    name: "Input",
+    rules: &[&MALFORMED, &TRUNCATED, &REPAIRED, &HAND_REDACTED, &TRANSPORT, &INCOMPLETE, &IGNORED, &LIMIT],
+    message,
+    capture,
+};
+
+static MALFORMED: Rule = Rule {
+    code: "xml-malformed",
+    severity: Severity::Error,
+    title: "the XML is not well-formed",
+    about: "A receiver's parser stops at the first break. The tree is recovered so that the other checks can run, \
+            but no signature in a recovered tree is ever called valid.",
+    actor: Actor::You,
+    fix: "If this is a copy from a page, a tracer's display or a ticket, get the original base64. If it is the original, the sender must mend its XML.",
+    spec: "XML 1.0, 2.1",
+};
+
+static TRUNCATED: Rule = Rule {
+    code: "payload-truncated",
+    severity: Severity::Error,
+    title: "the payload is cut off",
+    about: "The base64, the DEFLATE stream or the XML stops early. What survives is shown, and nothing is concluded from what is missing.",
+    actor: Actor::You,
+    fix: "Copy the whole value again. If the receiver got it like this, look for a limit on URL, header or log line length.",
+    spec: "",
+};
+
+static REPAIRED: Rule = Rule {
+    code: "input-repaired",
+    severity: Severity::Note,
+    title: "paste damage was undone",
+    about: "The text was damaged on its way here in a way that can be undone, such as + turned into a space or a prefix on each line.",
+    actor: Actor::You,
+    fix: "Nothing, if the damage came from copying. If the receiver got it like this, whatever forwarded it must keep its encoding.",
+    spec: "",
+};
+
+static HAND_REDACTED: Rule = Rule {
+    code: "payload-edited",
+    severity: Severity::Warning,
+    title: "the payload seems to have been redacted by hand",
+    about: "A signature fails, and a value looks like a placeholder: a run of X, dots, blocks, or a word such as \"shortened\". Any edit breaks a signature.",
+    actor: Actor::You,
+    fix: "Ask for the untouched base64, or for a copy made by `ssoscope redact`, which keeps the verdicts.",
+    spec: "",
+};
+
+static TRANSPORT: Rule = Rule {
+    code: "transport-encoding",
+    severity: Severity::Warning,
+    title: "the message was encoded wrongly for its binding",
+    about: "In a captured request, the value was percent-encoded twice, has a raw + that becomes a space, or is not compressed as its binding says. \
+            ssoscope reads it; a receiver may not.",
+    actor: Actor::Sender,
+    fix: "Encode once: base64 in a form, or DEFLATE and base64 in a URL, then percent-encoding. Check any proxy that rewrites the URL.",
+    spec: "SAML bindings 3.4.4.1, 3.5.4",
+};
+
+pub(super) static INCOMPLETE: Rule = Rule {
+    code: "capture-incomplete",
+    severity: Severity::Note,
+    title: "the capture lacks evidence",
+    about: "The export removed cookies, bodies or values, or its file is cut off. No conclusion is drawn from what is absent.",
+    actor: Actor::You,
+    fix: "Capture again with `ssoscope capture URL`, or with SAML-tracer.",
+    spec: "",
+};
+
+static IGNORED: Rule = Rule {
+    code: "input-ignored",
+    severity: Severity::Warning,
+    title: "an input holds no payload",
+    about: "One of several inputs holds nothing that ssoscope reads, and so played no part in the result.",
+    actor: Actor::You,
+    fix: "Give a message or a capture in its place.",
+    spec: "",
+};
+
+static LIMIT: Rule = Rule {
+    code: "limit-exceeded",
+    severity: Severity::Error,
+    title: "part of the input passed a limit",
+    about: "One payload is larger, deeper or more layered than any real message, and was not checked. The rest of the input was.",
+    actor: Actor::You,
+    fix: "Look at that part by other means: it is damaged, or was built to exhaust a receiver.",
+    spec: "",
+};
+
+fn message(subject: &Subject, out: &mut Vec<Finding>) {
+    let (message, payload) = (subject.message, &subject.message.payload);
+    for fault in &message.document.breaks {
+        let (line, column) = message.document.position(fault.offset);
+        let rule = if fault.kind == BreakKind::Cut { &TRUNCATED } else { &MALFORMED };
+        let node = message.document.node(fault.node);
+        let spot = if node.is_element() { node.spot() } else { message.root().spot() };
+        out.push(rule.found(format!("Line {line}, column {column}: {}.", fault.text)).at(spot));
+    }
+    if payload.stream_cut && !out.iter().any(|finding| finding.is(&TRUNCATED)) {
+        out.push(TRUNCATED.found("The compressed stream stops early or is damaged, though the XML in it is whole."));
+    }
+    if let Some(error) = &message.json_error {
+        let rule = if error.starts_with("EOF") { &TRUNCATED } else { &MALFORMED };
+        out.push(rule.found(format!("The JSON cannot be read whole: {error}.")));
+    }
+    if payload.miscoded {
+        let text =
+            "The bytes are not UTF-8, and no declaration names another encoding. They are shown as windows-1252.";
+        out.push(MALFORMED.found(text).fix(Actor::Sender, "Send the message in UTF-8."));
+    }
+    let twice = payload.layers.windows(2).any(|pair| pair == [Layer::Percent, Layer::Percent]);
+    if subject.travel.delivery().is_some()
+        && payload.transport.parameter.as_deref().is_some_and(|name| name != "wresult")
+    {
+        let in_url = payload.transport.binding == Some(crate::input::Binding::Redirect);
+        let faults = [
+            (twice, "It was percent-encoded twice."),
+            (
+                payload.transport.raw_plus || payload.repairs.iter().any(|repair| repair.contains('+')),
+                "Its base64 has a + that was not escaped, which arrives as a space.",
+            ),
+            (in_url && !payload.is_deflated(), "It travels in a URL without DEFLATE."),
+            (
+                !in_url && payload.is_deflated(),
+                "It travels in a form with DEFLATE, which only the Redirect binding uses.",
+            ),
+        ];
+        out.extend(faults.into_iter().filter(|(found, _)| *found).map(|(_, text)| TRANSPORT.found(text)));
+    } else {
+        let repairs =
+            payload.repairs.iter().map(String::as_str).chain(twice.then_some("percent-encoding was undone twice"));
+        out.extend(repairs.map(|repair| REPAIRED.found(format!("{}.", capitalize(repair)))));
+    }
+    let unsound =
+        message.signatures.iter().any(|own| own.status() != crate::crypto::Status::Valid && own.explanation.is_none());
+    if unsound && payload.recorded.is_none() && !message.is_metadata() {
+        out.extend(message.root().descendants().find_map(placeholder));
+    }
+}
+
+fn placeholder(node: Node) -> Option<Finding> {
+    const MARKS: [&str; 11] =
+        ["xxxx", "...", "…", "****", "██", "shortened", "redacted", "[removed", "snipped", "truncated", "goes_here"];
+    let mark_in = |value: &str| {
+        let lower = value.to_lowercase();
+        // Long base64 has four X in a row now and then.
+        MARKS
+            .into_iter()
+            .find(|mark| lower.contains(mark) && (*mark != "xxxx" || value.len() < 100 || lower.contains("xxxxxxxx")))
+    };
+    let in_attribute =
+        || node.all_attributes().find_map(|attribute| Some((attribute.spot(), mark_in(attribute.text())?)));
+    let (spot, mark) = mark_in(&node.text()).map(|mark| (node.spot(), mark)).or_else(in_attribute)?;
+    Some(HAND_REDACTED.found(format!("{} holds \"{mark}\", which looks like an edit by hand.", node.name())).at(spot))
+}
+
+fn capture(context: &Context, out: &mut Vec<Finding>) {
+    for gap in context.gaps {
+        let finding = match gap.kind {
+            GapKind::Incomplete => INCOMPLETE.found(format!("{}: {}.", gap.source, gap.text)),
+            GapKind::Limit => LIMIT.found(format!("{}: {}.", gap.source, gap.text)),
+            GapKind::Unrecognised => IGNORED.found(format!("{} is {}.", gap.source, gap.text)),
+        };
+        out.push(finding.fix(Actor::You, gap.advice.clone()));
+    }
+    out.extend(context.flow.refused.iter().map(|(source, limit)| LIMIT.found(format!("{source}: {limit}."))));
+    for (index, login) in context.logins() {
+        let erased = |exchange: &usize| {
+            let exchange = &context.flow.exchanges[*exchange];
+            let has_message = exchange.payloads.iter().any(|(place, _)| *place == crate::input::Place::Request);
+            !has_message && ["SAMLart", "wa"].iter().all(|name| exchange.parameter(name).is_none())
+        };
+        if let Some(exchange) = login.delivery.filter(erased).or(login.asked.filter(erased)) {
+            let text = format!(
+                "The export dropped or erased the message in the request to {}.",
+                context.flow.exchanges[exchange].url().server()
+            );
+            let fix = "Safari drops the body of a POST that is redirected, and HAR sanitizers erase it. Capture with `ssoscope capture URL`, and share through `ssoscope redact`.";
+            out.push(INCOMPLETE.found(text).fix(Actor::You, fix).in_login(index, Some(exchange)));
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Messages against what metadata says of their sender and receiver.
+
+use super::addressing::DESTINATION;
+use super::compare::{closest, near_miss};
+use super::{Actor, Family, Finding, Rule, Severity, Subject};
+use crate::base::text::{excerpt, list};
+use crate::base::time::show;
+use crate::input::Binding;
+use crate::protocol::metadata::{Endpoint, Entity};
+use crate::protocol::time_of;
+use crate::reference::uris;
+use crate::xml::Node;
+
+pub(super) static FAMILY: Family =
+    Family { name: "Metadata", rules: &[&ISSUER, &ACS, &BINDING, &EXPIRED], message, ..Family::NO_CHECKS };
+
+static ISSUER: Rule = Rule {
+    code: "issuer-mismatch",
+    severity: Severity::Error,
+    title: "the issuer is not the expected entity",
+    about: "The receiver finds the sender's settings and keys by Issuer, which must be its entityID exactly. Also raised where a Response and its assertion name different issuers.",
+    actor: Actor::Receiver,
+    fix: "Load the sender's current metadata, or correct its entity ID by hand. Entra ID and Azure AD B2C have different metadata for each tenant, application and policy.",
+    spec: "SAML profiles 4.1.4.1, 4.1.4.2",
+};
+
+static ACS: Rule = Rule {
+    code: "acs-not-registered",
+    severity: Severity::Error,
+    title: "the requested ACS is not in the SP's metadata",
+    about: "An IdP answers only to an assertion consumer service (ACS) that it knows to be the SP's. Behind a proxy, an SP often asks with its inner scheme or host.",
+    actor: Actor::Sp,
+    fix: "Ask for a registered URL, or add this one to the metadata and have the IdP load it again.",
+    spec: "SAML profiles 4.1.4.1",
+};
+
+static BINDING: Rule = Rule {
+    code: "binding-not-registered",
+    severity: Severity::Warning,
+    title: "the endpoint is not registered for this binding",
+    about: "The URL is in the receiver's metadata, but only with other bindings than the one that was used or asked for.",
+    actor: Actor::Sender,
+    fix: "Use a binding that the metadata lists for this URL.",
+    spec: "SAML metadata 2.2.2",
+};
+
+static EXPIRED: Rule = Rule {
+    code: "metadata-expired",
+    severity: Severity::Warning,
+    title: "the metadata has expired",
+    about: "Its validUntil has passed. Strict products then forget the entity altogether.",
+    actor: Actor::Receiver,
+    fix: "Fetch the metadata again, and have it refreshed automatically.",
+    spec: "SAML metadata 2.3.2",
+};
+
+fn message(subject: &Subject, out: &mut Vec<Finding>) {
+    let (message, core) = (subject.message, subject.message.core());
+    if message.is_metadata() {
+        let lapsed =
+            time_of(core, "validUntil").filter(|end| *end <= subject.judged.instant).zip(core.attribute("validUntil"));
+        return out.extend(
+            lapsed.map(|(end, attribute)| {
+                EXPIRED.found(format!("It was valid until {}.", show(end))).at(attribute.spot())
+            }),
+        );
+    }
+    out.extend(issuers_differ(subject));
+    let Some(sender) = message.sender() else { return };
+    match subject.options.metadata.entity(&sender) {
+        None => out.extend(unknown_issuer(subject, &sender)),
+        Some(entity) => {
+            let lapsed = entity.valid_until.filter(|end| subject.judged.is_past(*end));
+            out.extend(lapsed.map(|end| {
+                EXPIRED.found(format!("The metadata of {} was valid until {}.", excerpt(&entity.id), show(end)))
+            }));
+        }
+    }
+    if message.is("AuthnRequest") {
+        out.extend(acs(subject, core));
+        out.extend(subject.idp_role().and_then(|role| endpoint(subject, &role.login)));
+    } else if message.is("LogoutRequest") || message.is("LogoutResponse") {
+        let other = subject
+            .travel
+            .request
+            .or(subject.travel.answer)
+            .and_then(|other| subject.context.flow.messages[other].issuer());
+        let receiver = other.and_then(|id| subject.options.metadata.entity(&id));
+        let roles = receiver.into_iter().flat_map(|entity| entity.idp.iter().chain(&entity.sp));
+        out.extend(endpoint(subject, &roles.flat_map(|role| role.logout.clone()).collect::<Vec<_>>()));
+    }
+}
+
+fn issuers_differ(subject: &Subject) -> Option<Finding> {
+    let outer = subject.message.core().child("Issuer").filter(|_| subject.logs_in())?.value();
+    let inner = subject
+        .assertions
+        .iter()
+        .filter_map(|assertion| assertion.0.child("Issuer"))
+        .find(|inner| inner.value() != outer && !inner.end_tag().is_empty())?;
+    let finding = ISSUER.found("The assertion has another issuer than the Response.").at(inner.spot());
+    Some(
+        finding
+            .compare(("on Response", &outer), ("on Assertion", &inner.value()))
+            .fix(Actor::Idp, "Use the same entity ID in both places."),
+    )
+}
+
+fn unknown_issuer(subject: &Subject, sender: &str) -> Option<Finding> {
+    let (context, from_sp) = (subject.context, subject.message.is("AuthnRequest"));
+    let (listed, another_is_known) = if from_sp {
+        (context.lists.1, context.lists_one_in_view.1)
+    } else {
+        (context.lists.0, context.lists_one_in_view.0)
+    };
+    let has_role = |entity: &&Entity| if from_sp { entity.sp.is_some() } else { entity.idp.is_some() };
+    if !listed || subject.message.is_cut() || subject.was_accepted() {
+        return None;
+    }
+    let nearest =
+        closest(sender, subject.options.metadata.entities().filter(has_role).map(|entity| entity.id.as_str()))?;
+    // The metadata given may describe only some of the parties in view.
+    let is_slip = near_miss(nearest, sender).is_some_and(|slip| slip != "a character or two");
+    let should_be_listed = (from_sp || subject.is_for_sp()) && !another_is_known;
+    let node = subject.message.root().find("Issuer").unwrap_or(subject.message.root());
+    (is_slip || should_be_listed).then(|| {
+        ISSUER
+            .found("The metadata has no entity with this ID.")
+            .at(node.spot())
+            .compare(("entityID", nearest), ("Issuer", sender))
+    })
+}
+
+fn acs(subject: &Subject, request: Node) -> Option<Finding> {
+    let endpoints = &subject.sp_role().filter(|role| !role.login.is_empty())?.login;
+    if let Some(index) = request.attribute("AssertionConsumerServiceIndex") {
+        let known = || endpoints.iter().filter_map(|endpoint| endpoint.index.as_deref());
+        let text = format!("No ACS has the index {}. The metadata has {}.", excerpt(index.value()), list(known()));
+        return known().all(|own| own != index.value()).then(|| ACS.found(text).at(index.spot()));
+    }
+    let url = request.attribute("AssertionConsumerServiceURL")?;
+    if endpoints.iter().all(|endpoint| endpoint.location != url.value()) {
+        let nearest = closest(url.value(), endpoints.iter().map(|endpoint| endpoint.location.as_str()))?;
+        return Some(
+            ACS.found("The SP's metadata does not list this URL.")
+                .at(url.spot())
+                .compare(("registered", nearest), ("requested", url.value())),
+        );
+    }
+    let binding = request.attribute("ProtocolBinding")?;
+    Some(unlisted_binding(endpoints, url.value(), uris::short(binding.value()))?.at(binding.spot()))
+}
+
+fn is_at(endpoint: &Endpoint, url: &str) -> bool {
+    endpoint.location == url || endpoint.response_location.as_deref() == Some(url)
+}
+
+fn unlisted_binding(endpoints: &[Endpoint], url: &str, binding: &str) -> Option<Finding> {
+    let listed =
+        || endpoints.iter().filter(|endpoint| is_at(endpoint, url)).map(|endpoint| uris::short(&endpoint.binding));
+    listed().all(|own| own != binding).then(|| {
+        BINDING.found(format!("{} is registered for {}, not for {}.", excerpt(url), list(listed()), excerpt(binding)))
+    })
+}
+
+/// The message's Destination and binding against the receiver's endpoints.
+fn endpoint(subject: &Subject, endpoints: &[Endpoint]) -> Option<Finding> {
+    let destination = subject.message.core().attribute("Destination").filter(|_| !endpoints.is_empty())?;
+    let url = destination.value();
+    if endpoints.iter().any(|endpoint| is_at(endpoint, url)) {
+        let binding = subject
+            .message
+            .binding()
+            .filter(|binding| *binding != Binding::Soap && subject.travel.delivery().is_some())?;
+        return Some(unlisted_binding(endpoints, url, binding.name())?.at(destination.spot()));
+    }
+    let nearest = closest(url, endpoints.iter().map(|endpoint| endpoint.location.as_str()))?;
+    let finding =
+        DESTINATION.found("Destination is not an endpoint in the receiver's metadata.").at(destination.spot());
+    let finding = finding.compare(("metadata", nearest), ("Destination", url));
+    // Products often answer on more URLs than they publish.
+    Some(if subject.travel.answer.is_some() || subject.login.is_some_and(|login| login.login_page.is_some()) {
+        finding.warning()
+    } else {
+        finding
+    })
+}

@@ -1,0 +1,28 @@
+//! The system clipboard, or the terminal's where there is no display.
+
+use crossterm::clipboard::CopyToClipboard;
+
+/// Connects when first used and then stays connected, since on Linux our process serves what it copied.
+#[derive(Default)]
+pub(crate) struct Clipboard(Option<arboard::Clipboard>);
+
+impl Clipboard {
+    fn connect(&mut self) -> Option<&mut arboard::Clipboard> {
+        self.0 = self.0.take().or_else(|| arboard::Clipboard::new().ok());
+        self.0.as_mut()
+    }
+
+    pub(crate) fn read(&mut self) -> Result<String, String> {
+        let clipboard = self.connect().ok_or("no clipboard can be reached from here; use the terminal's own paste")?;
+        clipboard.get_text().map_err(|_| "the clipboard holds no text".to_owned())
+    }
+
+    /// Says where the text went. OSC 52 gives no acknowledgement, so it is only "sent".
+    pub(crate) fn write(&mut self, text: &str) -> std::io::Result<&'static str> {
+        if self.connect().is_some_and(|clipboard| clipboard.set_text(text).is_ok()) {
+            return Ok("copied");
+        }
+        crossterm::execute!(std::io::stdout(), CopyToClipboard::to_clipboard_from(text))?;
+        Ok("sent to the terminal's clipboard (OSC 52); if it does not arrive, s saves")
+    }
+}

@@ -1,0 +1,56 @@
+//! Reads inputs and writes outputs, with errors that name the file and the cause.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::base::limits::{self, Limit};
+use crate::base::progress::Progress;
+use crate::input::{self, Capture};
+
+/// No certificate, key or settings file is near this size.
+const SMALL_FILE_BYTES: u64 = 4 << 20;
+
+pub(crate) fn named(path: &Path, error: impl std::fmt::Display) -> String {
+    let cause = error.to_string();
+    format!("{}: {}", path.display(), cause.split(" (os error").next().unwrap_or_default())
+}
+
+/// Reads a file, or standard input for `-`.
+pub(crate) fn read_capture(path: &Path, progress: &Progress) -> Result<Capture, String> {
+    if path == Path::new("-") {
+        return input::read("standard input", &mut io::stdin().lock(), progress)
+            .map_err(|error| format!("standard input: {error}"));
+    }
+    let mut file = File::open(path).map_err(|error| named(path, error))?;
+    if file.metadata().is_ok_and(|about| about.len() > limits::STREAMED_BYTES) {
+        return Err(named(path, Limit::StreamedSize));
+    }
+    input::read(&path.display().to_string(), &mut file, progress).map_err(|error| named(path, error))
+}
+
+pub(crate) fn read_small(path: &Path) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(SMALL_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| named(path, error))?;
+    if bytes.len() as u64 > SMALL_FILE_BYTES {
+        Err(named(path, "it is larger than the limit of 4 MiB for keys and settings"))
+    } else {
+        Ok(bytes)
+    }
+}
+
+/// Writes all or nothing, readable by the owner alone. Without `overwrite`, an existing file is an error.
+pub(crate) fn write_private(path: &Path, content: &[u8], overwrite: bool) -> io::Result<()> {
+    if overwrite && path.metadata().is_ok_and(|about| !about.is_file()) {
+        // Renaming over a device or a pipe would replace it.
+        return File::options().write(true).open(path)?.write_all(content);
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // The temporary file's own name would only confuse.
+    let bare = |error: io::Error| io::Error::from(error.kind());
+    let mut file = tempfile::NamedTempFile::new_in(folder).map_err(bare)?;
+    file.write_all(content).and_then(|()| file.as_file().sync_all()).map_err(bare)?;
+    if overwrite { file.persist(path) } else { file.persist_noclobber(path) }.map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,5 @@
+//! The edges: files, the clipboard, and the samples built into the binary.
+
+pub(crate) mod clipboard;
+pub(crate) mod files;
+pub(crate) mod samples;

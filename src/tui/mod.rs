@@ -1,0 +1,26 @@
+//! The terminal UI. A key becomes an [`action::Action`], the [`App`] changes, and each pane draws from it.
+//!
+//! The app touches nothing outside itself: it asks for that through [`app::Effect`]s, which `runtime` carries out.
+
+mod action;
+mod app;
+mod dialog;
+mod highlight;
+mod input;
+mod keys;
+mod list;
+mod menus;
+mod navigate;
+mod panes;
+mod runtime;
+mod screen;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod tree;
+mod workspace;
+
+pub(crate) use app::App;
+pub(crate) use runtime::{Feed, run};
+pub(crate) use workspace::Workspace;

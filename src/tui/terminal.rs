@@ -1,0 +1,78 @@
+//! Takes the terminal over, and gives it back after any exit or panic.
+
+use std::io::{self, stdout};
+use std::time::Duration;
+
+use crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event, MouseEventKind,
+};
+use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+
+pub(super) struct Terminal(pub(super) ratatui::Terminal<CrosstermBackend<io::BufWriter<io::Stdout>>>);
+
+fn restore() {
+    // Each step stands alone: a console that lacks one must still get the others.
+    let _ = execute!(stdout(), DisableMouseCapture);
+    let _ = execute!(stdout(), DisableBracketedPaste);
+    let _ = execute!(stdout(), LeaveAlternateScreen, cursor::Show);
+    let _ = disable_raw_mode();
+}
+
+impl Terminal {
+    pub(super) fn open() -> io::Result<Self> {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report(panic);
+        }));
+        let terminal =
+            Self(ratatui::Terminal::new(CrosstermBackend::new(io::BufWriter::with_capacity(1 << 16, stdout())))?);
+        enable_raw_mode()?;
+        execute!(stdout(), EnterAlternateScreen)?;
+        let _ = execute!(stdout(), EnableBracketedPaste);
+        set_mouse(true);
+        Ok(terminal)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+pub(super) fn set_mouse(on: bool) {
+    let _ = if on { execute!(stdout(), EnableMouseCapture) } else { execute!(stdout(), DisableMouseCapture) };
+}
+
+/// The events that arrive together, after waiting up to `patience` for the first.
+pub(super) fn read_events(patience: Duration) -> io::Result<Vec<Event>> {
+    let mut events = Vec::new();
+    // A zero timeout never reads the terminal. A long burst is a paste, whose parts may come with gaps.
+    let gap = |count: usize| match count {
+        0 => patience,
+        1..16 => Duration::from_millis(1),
+        _ => Duration::from_millis(30),
+    };
+    while event::poll(gap(events.len()))? {
+        match event::read()? {
+            Event::Mouse(mouse)
+                if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Drag(_) | MouseEventKind::Up(_)) =>
+            {
+                break;
+            }
+            event => {
+                let is_text = event
+                    .as_key_event()
+                    .is_some_and(|key| key.code.as_char().is_some() || key.code.is_enter() || key.code.is_tab());
+                events.push(event);
+                if !is_text {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(events)
+}

@@ -1,0 +1,158 @@
+//! The sequence diagram in characters: a lane for each party, a row for each step.
+
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::{Line, Tone};
+use crate::analysis::Analysis;
+use crate::base::text::{fit, pad, width};
+use crate::base::url::Url;
+use crate::flow::timeline::{Channel, Event, Role, Step};
+use crate::flow::{Story, narration};
+use crate::rules::Severity;
+
+/// The step's number and time.
+const GUTTER: usize = 12;
+const NARROWEST_LANE: usize = 10;
+const WIDEST_LANE: usize = 26;
+
+pub(crate) struct Diagram<'a> {
+    analysis: &'a Analysis,
+    lanes: Vec<usize>,
+    spacing: usize,
+    columns: usize,
+}
+
+/// The worst finding on each step that is not kept quiet.
+pub(crate) fn step_marks(analysis: &Analysis) -> Vec<Option<Severity>> {
+    let mut marks: Vec<Option<Severity>> = vec![None; analysis.timeline.steps.len()];
+    for (finding, step) in
+        analysis.findings.iter().zip(&analysis.finding_steps).filter(|(finding, _)| finding.severity != Severity::Note)
+    {
+        if let Some(mark) = step.map(|step| &mut marks[step]) {
+            *mark = Some(mark.map_or(finding.severity, |worst| worst.min(finding.severity)));
+        }
+    }
+    marks
+}
+
+impl<'a> Diagram<'a> {
+    pub(crate) fn most_lanes(columns: usize) -> usize {
+        (columns.saturating_sub(GUTTER) / NARROWEST_LANE).max(2)
+    }
+
+    /// Steps between parties that have no lane are written out in words.
+    pub(crate) fn new(analysis: &'a Analysis, mut lanes: Vec<usize>, columns: usize) -> Self {
+        lanes.truncate(Self::most_lanes(columns));
+        let columns = columns.saturating_sub(GUTTER).max(4);
+        Self { analysis, spacing: (columns / lanes.len().max(1)).clamp(2, WIDEST_LANE), lanes, columns }
+    }
+
+    /// The parties' names, and their roles below.
+    pub(crate) fn header(&self) -> [Line; 2] {
+        let centred = |text: &str| {
+            let text = fit(text, self.spacing - 1);
+            pad(&format!("{}{text}", " ".repeat((self.spacing / 2).saturating_sub(width(&text) / 2))), self.spacing)
+        };
+        let mut lines = [(); 2].map(|()| Line::of(Tone::Plain, &" ".repeat(GUTTER)));
+        for party in self.lanes.iter().map(|&lane| &self.analysis.timeline.parties[lane]) {
+            // login.northcable.example is northcable where room is short.
+            let url = format!("//{}", party.name);
+            let site = Url::parse(&url).site();
+            let shares_site =
+                self.lanes.iter().filter(|&&other| self.analysis.timeline.parties[other].name.ends_with(site)).count()
+                    > 1;
+            let short = if shares_site { party.name.split('.').next() } else { site.split(['.', ' ']).next() };
+            let name = if width(&party.name) < self.spacing {
+                &party.name
+            } else {
+                short.filter(|own| own.parse::<u8>().is_err()).unwrap_or(&party.name)
+            };
+            lines[0].push(Tone::Strong, &centred(name));
+            lines[1].push(Tone::Dim, &centred(if party.role == Role::Browser { "" } else { party.role.name() }));
+        }
+        lines
+    }
+
+    pub(crate) fn story(&self, story: Story) -> Line {
+        let (text, outcome) = narration::heading(&self.analysis.flow, story);
+        let (tone, mark) = Tone::of_outcome(outcome);
+        let total = GUTTER + self.columns.min(self.spacing * self.lanes.len()).max(self.columns.min(60));
+        let line = Line::of(Tone::Dim, "── ")
+            .with(Tone::Strong, &fit(&text, total.saturating_sub(16)))
+            .with(tone, &format!(" {mark} "));
+        let rest = total.saturating_sub(line.width());
+        line.with(Tone::Dim, &"─".repeat(rest))
+    }
+
+    pub(crate) fn step(&self, step: &Step, mark: Option<Severity>) -> Line {
+        let timeline = &self.analysis.timeline;
+        let number = step.number.map(|number| number.to_string()).unwrap_or_default();
+        let gutter = Line::of(Tone::Dim, &pad(&format!("{number:>3} {:>7}", timeline.elapsed(step)), GUTTER));
+        let tone = match (mark, step.event) {
+            (Some(severity), _) => Tone::of(Some(severity)),
+            (None, Event::Message | Event::Unreadable | Event::AdobeCall) => Tone::Accent,
+            (None, Event::Visit | Event::Redirect) => Tone::Dim,
+            (None, _) => Tone::Plain,
+        };
+        let label =
+            format!("{}{}", step.label, mark.map(|severity| format!(" {}", severity.mark())).unwrap_or_default());
+        let column = |party: usize| {
+            self.lanes.iter().position(|&lane| lane == party).map(|lane| lane * self.spacing + self.spacing / 2)
+        };
+        match column(step.from).zip(column(step.to)) {
+            Some((from, to)) if from.max(to) < self.columns => {
+                gutter.append(&self.arrow(from, to, step.channel, &label, tone))
+            }
+            _ => {
+                let words =
+                    format!("{} → {}  {label}", timeline.parties[step.from].name, timeline.parties[step.to].name);
+                gutter.with(tone, &fit(&words, self.columns))
+            }
+        }
+    }
+
+    fn arrow(&self, from: usize, to: usize, channel: Channel, label: &str, tone: Tone) -> Line {
+        let mut cells: Vec<(Tone, &str)> = vec![(Tone::Plain, " "); self.columns];
+        for lane in
+            (0..self.lanes.len()).map(|lane| lane * self.spacing + self.spacing / 2).filter(|&at| at < self.columns)
+        {
+            cells[lane] = (Tone::Dim, "│");
+        }
+        let stroke = match channel {
+            Channel::Page => "─",
+            Channel::Frame => "┄",
+            Channel::Back => "═",
+            Channel::Inferred => "╌",
+            Channel::Missing => "·",
+        };
+        let (left, right) = (from.min(to), from.max(to));
+        if left < right {
+            cells[left + 1..right].fill((tone, stroke));
+            cells[from] = (tone, if from < to { "├" } else { "┤" });
+            cells[if from < to { to - 1 } else { to + 1 }] = (
+                tone,
+                if channel == Channel::Missing {
+                    "?"
+                } else if from < to {
+                    "▶"
+                } else {
+                    "◀"
+                },
+            );
+        }
+        // On the arrow if it fits, else wherever there is most room.
+        let places = [(left + 2, (right - left).saturating_sub(3)), (right + 1, self.columns - right - 1), (0, left)];
+        let fits = |(_, room): &(usize, usize)| width(label) + 2 <= *room;
+        let (start, room) =
+            places.into_iter().find(fits).or(places.into_iter().max_by_key(|(_, room)| *room)).unwrap_or_default();
+        let text = format!(" {} ", fit(label, room.saturating_sub(2)));
+        let mut at = if start == 0 { left.saturating_sub(width(&text)) } else { start };
+        for grapheme in text.graphemes(true).filter(|grapheme| width(grapheme) > 0) {
+            let Some(target) = cells.get_mut(at..at + width(grapheme)) else { break };
+            target.fill((tone, ""));
+            target[0].1 = grapheme;
+            at += width(grapheme);
+        }
+        cells.into_iter().fold(Line::default(), |line, (tone, text)| line.with(tone, text))
+    }
+}

@@ -1,0 +1,105 @@
+//! A finding with its evidence and its fix.
+
+use super::{Line, Sheet, Tone};
+use crate::analysis::Analysis;
+use crate::base::text::{capitalize, chop, pad, visible, width};
+use crate::rules::{Comparison, Finding};
+
+/// `✗ audience-mismatch`
+pub(crate) fn label(finding: &Finding) -> Line {
+    Line::of(Tone::of(Some(finding.severity)), &format!("{} {}", finding.severity.mark(), finding.rule.code))
+}
+
+/// `message 2 (Response), Audience, step 7`
+pub(crate) fn place(analysis: &Analysis, index: usize) -> String {
+    let finding = &analysis.findings[index];
+    let message = finding.message.map(|message| (message, &analysis.flow.messages[message]));
+    let field = finding.spot.zip(message).map(|(spot, (_, message))| {
+        let node = message.document.node(spot.node);
+        spot.attribute.map_or_else(
+            || node.name().to_owned(),
+            |position| format!("{}/@{}", node.name(), node.attribute_at(position).name()),
+        )
+    });
+    let step = analysis.finding_steps[index]
+        .and_then(|step| analysis.timeline.steps[step].number)
+        .filter(|_| analysis.timeline.numbered > 1);
+    let parts = [
+        step.map(|number| format!("step {number}")),
+        message.map(|(index, message)| format!("message {} ({})", index + 1, message.label())),
+        field,
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// What was found, both values, and who must change what.
+pub(crate) fn evidence(sheet: &mut Sheet, finding: &Finding) {
+    sheet.text(Tone::Plain, &finding.text);
+    if let Some(comparison) = &finding.comparison {
+        sheet.indented(2, |sheet| compare(sheet, comparison));
+    }
+    sheet.labelled(Tone::Strong, finding.actor.name(), &finding.fix);
+}
+
+/// The finding under its code, with the standard's section.
+pub(crate) fn full(sheet: &mut Sheet, analysis: &Analysis, index: usize) {
+    let finding = &analysis.findings[index];
+    sheet.hanging(label(finding).with(Tone::Plain, "  "), 2, Tone::Strong, &capitalize(finding.rule.title));
+    sheet.indented(2, |sheet| {
+        evidence(sheet, finding);
+        let source = [place(analysis, index), finding.rule.spec.to_owned()].into_iter().filter(|part| !part.is_empty());
+        let source = source.collect::<Vec<_>>().join(" · ");
+        if !source.is_empty() {
+            sheet.text(Tone::Dim, &capitalize(&source));
+        }
+    });
+}
+
+pub(crate) fn compare(sheet: &mut Sheet, comparison: &Comparison) {
+    let sides = [&comparison.expected, &comparison.actual];
+    let labels = sides.iter().map(|side| width(side.label)).max().unwrap_or(0) + 2;
+    let longest = sides.iter().map(|side| width(&visible(&side.value))).max().unwrap_or(0);
+    // Values must start in one column to be compared by eye, so a narrow sheet puts labels above.
+    let margin = if labels + longest < sheet.room() || sheet.room() >= labels + 50 { labels } else { 0 };
+    let columns = sheet.room() - margin;
+    let mut caret = (0, 1);
+    for side in sides {
+        if margin == 0 {
+            sheet.text(Tone::Dim, side.label);
+        }
+        let value = &side.value;
+        let parts = [
+            (Tone::Plain, &value[..side.differs.start]),
+            (Tone::Marked, &value[side.differs.clone()]),
+            (Tone::Plain, &value[side.differs.end..]),
+        ];
+        let mut row = Line::of(Tone::Dim, &pad(side.label, margin));
+        for (tone, part) in parts {
+            let mut rest: &str = &visible(part);
+            if tone == Tone::Marked {
+                caret = (row.width() - margin, width(rest).max(1));
+            }
+            while let Some(&piece) = chop(rest, (margin + columns).saturating_sub(row.width())).first() {
+                if row.width() > margin && row.width() + width(piece) > margin + columns {
+                    sheet.line(std::mem::replace(&mut row, Line::of(Tone::Plain, &" ".repeat(margin))));
+                    continue;
+                }
+                row.push(tone, piece);
+                rest = &rest[piece.len()..];
+            }
+        }
+        sheet.line(if value.is_empty() { row.with(Tone::Dim, "(empty)") } else { row });
+    }
+    let Some(hint) = comparison.hint else { return };
+    let (at, length) = (margin + caret.0, caret.1.min(columns.saturating_sub(caret.0)).max(1));
+    let carets = "^".repeat(length);
+    match () {
+        _ if longest < columns && at + length + 1 + width(hint) <= sheet.room() => {
+            sheet.line(Line::of(Tone::Error, &format!("{}{carets} {hint}", " ".repeat(at))))
+        }
+        _ if longest < columns && width(hint) < at => {
+            sheet.line(Line::of(Tone::Error, &format!("{hint:>0$} {carets}", at - 1)))
+        }
+        _ => sheet.text(Tone::Error, &format!("They differ by {hint}.")),
+    }
+}

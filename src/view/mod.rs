@@ -1,0 +1,10 @@
+//! An analysis laid out as styled lines. The screen and the text report draw the same ones.
+
+pub(crate) mod diagram;
+pub(crate) mod docs;
+pub(crate) mod exchange;
+pub(crate) mod finding;
+mod sheet;
+pub(crate) mod summary;
+
+pub(crate) use sheet::{Line, Sheet, Tone};

@@ -1,0 +1,18 @@
+//! The one XML tree: what is shown is what is verified.
+
+pub(crate) mod c14n;
+pub(crate) mod display;
+mod parse;
+mod scope;
+mod tag;
+mod tree;
+
+pub(crate) use parse::Graft;
+pub(crate) use tree::{Attribute, Break, BreakKind, Document, Kind, Node, NodeId, Spot};
+
+pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+
+/// Text made safe for element content and for a double-quoted attribute.
+pub(crate) fn escape(text: &str) -> std::borrow::Cow<'_, str> {
+    quick_xml::escape::escape(text)
+}
