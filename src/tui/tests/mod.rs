@@ -11,6 +11,8 @@ use crate::input::Capture;
 use crate::options::Options;
 use crate::system::samples::{self, Bundle};
 
+mod behaviour;
+mod random;
 mod screens;
 
 pub(super) struct Session {
