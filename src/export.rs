@@ -3,13 +3,16 @@
 use crate::analysis::{Analysis, analyse};
 use crate::base::progress::Progress;
 use crate::input::{Capture, saved};
+use crate::options::Options;
 use crate::redact::redact;
 use crate::report::{self, Format, text::Style};
 use crate::view::{Line, Sheet, Tone};
 
 /// A report of the redacted copy, which goes through the same analysis as its reader's would.
 pub(crate) fn redacted_report(capture: &Capture, analysis: &Analysis, format: Format, style: Style) -> String {
-    report::write(&analyse(&redact(capture, analysis).capture, &analysis.options, &Progress::default()), format, style)
+    let redacted = redact(capture, analysis);
+    let options = Options { request_id: redacted.request_id, ..analysis.options.clone() };
+    report::write(&analyse(&redacted.capture, &options, &Progress::default()), format, style)
 }
 
 /// The redacted HAR, and an account of what was removed and kept.

@@ -1,6 +1,6 @@
 //! Writes a capture as HAR 1.2. What HAR has no field for goes under `_ssoscope`, which browsers ignore.
 //!
-//! These types are the saved format, described in docs/captures.md: add fields, never rename one.
+//! These types are the saved format, described in docs/sharing.md: add fields, never rename one.
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -147,7 +147,7 @@ fn exchange_entry(exchange: &Exchange, extension: EntryExtension) -> Value {
         exchange.response_headers.all("set-cookie").filter_map(|header| header.split(';').next()?.split_once('='));
     let milliseconds = exchange.duration.as_micros() as f64 / 1000.0;
     let mut entry = json!({
-        "startedDateTime": format!("{:.6}", exchange.started.unwrap_or(Timestamp::UNIX_EPOCH)),
+        "startedDateTime": exchange.started.unwrap_or(Timestamp::UNIX_EPOCH).to_string(),
         "time": milliseconds,
         "request": {
             "method": exchange.method, "url": exchange.url, "httpVersion": "HTTP/1.1",

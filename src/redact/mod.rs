@@ -18,6 +18,8 @@ use crate::rules::{Finding, needs_original};
 
 pub(crate) struct Redacted {
     pub(crate) capture: Capture,
+    /// What `--request-id` is called in the copy. Some IdPs make it the SessionIndex too.
+    pub(crate) request_id: Option<String>,
     pub(crate) removed: Vec<String>,
     pub(crate) kept: Vec<String>,
 }
@@ -95,7 +97,8 @@ pub(crate) fn redact(capture: &Capture, analysis: &Analysis) -> Redacted {
         "the signature verdicts, which the copy shows as recorded by the sender".into(),
         "the text of error pages and status messages, with known values and mail addresses replaced: read these before you send it".into(),
     ];
-    Redacted { capture: copy, removed, kept }
+    let request_id = analysis.options.request_id.as_deref().map(|id| redactor.names.scrub(id));
+    Redacted { capture: copy, request_id, removed, kept }
 }
 
 impl Redactor<'_> {

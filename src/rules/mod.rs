@@ -74,9 +74,9 @@ pub(crate) fn by_code(code: &str) -> Option<&'static Rule> {
     all().find(|rule| rule.code == code)
 }
 
-/// Whether a finding rests on keys or on exact bytes, which a redacted copy no longer has.
+/// Whether a finding rests on keys, on exact bytes or on a wrapper, which a redacted copy may no longer have.
 pub(crate) fn needs_original(rule: &Rule) -> bool {
-    matches!(rule.code, "xml-malformed" | "payload-truncated")
+    matches!(rule.code, "xml-malformed" | "payload-truncated" | "schema-violation")
         || signature::FAMILY.rules.iter().chain(encryption::FAMILY.rules).any(|own| own.code == rule.code)
 }
 

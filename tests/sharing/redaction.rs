@@ -1,0 +1,168 @@
+//! A redacted copy gives the same diagnosis, and holds no secret at any depth of encoding.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+
+use base64::prelude::*;
+use serde_json::{Value, json};
+
+use crate::common::{check, run, sample};
+use crate::{Case, corpus_cases, sample_cases, strings};
+
+fn percent_decode(text: &str) -> String {
+    percent_encoding::percent_decode_str(text).decode_utf8_lossy().into()
+}
+
+/// A text and all that it decodes to, found without the product's own decoders.
+fn add_layers(text: String, layers: &mut BTreeSet<String>) {
+    if !layers.insert(text.clone()) {
+        return;
+    }
+    add_layers(percent_decode(&text), layers);
+    add_layers(html_escape::decode_html_entities(&text).into(), layers);
+    let json: Value = serde_json::from_str(&text).unwrap_or_default();
+    strings(&json).into_iter().for_each(|inner| add_layers(inner.into(), layers));
+    for run in text.split(|c: char| !c.is_ascii_alphanumeric() && c != '+' && c != '/').filter(|run| run.len() >= 12) {
+        let Ok(bytes) = BASE64_STANDARD_NO_PAD.decode(run) else { continue };
+        let mut inflated = String::new();
+        if flate2::read::DeflateDecoder::new(bytes.as_slice()).read_to_string(&mut inflated).is_ok() {
+            add_layers(inflated, layers);
+        }
+        String::from_utf8(bytes).into_iter().for_each(|plain| add_layers(plain, layers));
+    }
+}
+
+fn layers(text: &str) -> BTreeSet<String> {
+    let mut layers = BTreeSet::new();
+    add_layers(text.into(), &mut layers);
+    layers
+}
+
+/// The values that follow `marker`, each up to one of `ends`.
+fn values_after<'a>(text: &'a str, marker: &'a str, ends: &'a [char]) -> impl Iterator<Item = String> + 'a {
+    text.split(marker).skip(1).filter_map(move |rest| rest.split(ends).next()).map(percent_decode)
+}
+
+/// Passwords, cookie values, NameIDs, attribute values, session indexes and signature values.
+fn secrets(case: &Case, report: &Value) -> BTreeSet<String> {
+    let mut secrets = BTreeSet::new();
+    for argument in &case.arguments {
+        let text = std::fs::read_to_string(case.folder.join(argument)).unwrap_or_default();
+        secrets.extend(values_after(&text, "&password=", &['&', '"']));
+    }
+    let saved: Value = serde_json::from_str(&case.run(&["save", "-o", "-"])).unwrap();
+    for entry in saved["log"]["entries"].as_array().unwrap() {
+        let cookies = ["request", "response"].into_iter().flat_map(|side| entry[side]["cookies"].as_array().unwrap());
+        secrets.extend(cookies.map(|cookie| cookie["value"].as_str().unwrap().to_owned()));
+    }
+    for message in report["messages"].as_array().unwrap() {
+        secrets.extend([&message["name_id"], &message["attributes"]].into_iter().flat_map(strings).map(String::from));
+    }
+    let xml = case.run(&["decode"]);
+    secrets.extend(values_after(&xml, "SessionIndex=\"", &['"']));
+    secrets.extend(values_after(&xml, "SignatureValue>", &['<', '\n']).filter(|value| value.len() > 40));
+    // Entity IDs and the standards' own URIs stay, even where an attribute repeats one or part of one.
+    let mut public: Vec<String> =
+        ["Issuer>", "Audience>"].iter().flat_map(|tag| values_after(&xml, tag, &['<'])).collect();
+    public.extend(values_after(&xml, "\"urn:oasis:", &['"']));
+    let is_public = |value: &String| {
+        public.iter().any(|own| own.contains(value))
+            || value.starts_with("http://schemas.")
+            || value.starts_with("urn:oasis:")
+    };
+    secrets.into_iter().filter(|value| value.len() > 5 && value != "deleted" && !is_public(value)).collect()
+}
+
+fn outcomes(report: &Value) -> Vec<&Value> {
+    report["logins"].as_array().unwrap().iter().map(|login| &login["outcome"]).collect()
+}
+
+fn keeps_the_diagnosis_and_no_secret(cases: Vec<Case>) {
+    let (mut faults, mut sought) = (Vec::new(), 0);
+    for mut case in cases {
+        // The copy may have a pseudonym for the request's ID.
+        if let Some(at) = case.arguments.iter().position(|argument| argument == "--request-id") {
+            case.arguments.drain(at..at + 2);
+        }
+        let (original, har) = (case.report(), case.run(&["redact", "-o", "-"]));
+        let copy = case.report_on(&har);
+        if (&original["cause"], outcomes(&original)) != (&copy["cause"], outcomes(&copy)) {
+            faults.push(format!("{case}: {} became {}", original["verdict"], copy["verdict"]));
+        }
+        let signatures =
+            copy["messages"].as_array().unwrap().iter().flat_map(|own| own["signatures"].as_array().unwrap());
+        faults.extend(signatures.filter(|own| own["status"] != "unverifiable").map(|own| format!("{case}: {own}")));
+        let (layers, secrets) = (layers(&har), secrets(&case, &original));
+        sought += secrets.len();
+        // A value such as "member" may be part of an attribute's name, which stays.
+        let stands_in = |layer: &String, secret: &str| {
+            layer.match_indices(secret).any(|(at, _)| {
+                !layer[..at].ends_with(char::is_alphanumeric)
+                    && !layer[at + secret.len()..].starts_with(char::is_alphanumeric)
+            })
+        };
+        let leaked = secrets.iter().filter(|secret| layers.iter().any(|layer| stands_in(layer, secret)));
+        faults.extend(leaked.map(|secret| format!("{case}: leaks {secret}")));
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(sought > 100);
+}
+
+#[test]
+fn every_sample_is_redacted_safely() {
+    keeps_the_diagnosis_and_no_secret(sample_cases());
+}
+
+#[test]
+#[ignore = "needs ../shared/corpus"]
+fn every_corpus_case_is_redacted_safely() {
+    keeps_the_diagnosis_and_no_secret(corpus_cases());
+}
+
+#[test]
+fn the_search_finds_secrets_in_an_unredacted_copy() {
+    let har = String::from_utf8(run(&["save", "-o", "-", "captures/logout.har"], "").stdout).unwrap();
+    assert!(layers(&har).iter().any(|layer| layer.contains("LogoutRequest") && layer.contains("nc-7f3a9c41e2b85d06")));
+}
+
+#[test]
+fn secrets_in_odd_places_go_too() {
+    let mut har: Value = serde_json::from_str(&sample("captures/multi-site-failing.har")).unwrap();
+    let entries = har["log"]["entries"].as_array_mut().unwrap();
+    let last = entries.iter_mut().rfind(|entry| entry["response"]["status"] == 403).unwrap();
+    last["response"]["content"]["text"] =
+        "<h1>Error</h1>No account for nc-7f3a9c41e2b85d06 (other@home.example) from 203.0.113.77, ref 9f8e7d6c5b4a39281706f5e4".into();
+    let header = |name: &str, value: &str| json!({"name": name, "value": value});
+    let headers = [header("Authorization", "Bearer odd-bearer"), header("X-Forwarded-For", "203.0.113.77")];
+    last["request"]["headers"].as_array_mut().unwrap().extend(headers);
+    let mut page = last.clone();
+    page["request"] = json!({"method": "GET", "headers": [header("Referer", "https://user:odd-basic@kids.example/?q=odd-referer")],
+        "url": "https://kids.example/u/nc-7f3a9c41e2b85d06/0a1b2c3d4e5f60718293a4b5;jsessionid=odd-session?token=odd-token#odd-fragment"});
+    page["response"] =
+        json!({"status": 200, "content": {"mimeType": "text/html", "text": "<title>Welcome odd-name</title>odd-body"}});
+    entries.push(page);
+
+    let copy = String::from_utf8(run(&["redact", "-o", "-"], har.to_string()).stdout).unwrap();
+    let all = layers(&copy).into_iter().collect::<Vec<_>>().concat();
+    for secret in ["odd-", "nc-7f3a9c41e2b85d06", "other@home", "203.0.113.77", "9f8e7d6c5b4a", "0a1b2c3d4e5f"] {
+        assert!(!all.contains(secret), "{secret}");
+    }
+    assert!(all.contains("No account for masked-") && all.contains("kids.example/u/masked-"));
+}
+
+#[test]
+fn equal_values_stay_equal_and_verdicts_are_hearsay() {
+    let output = run(
+        &["redact", "-o", "-", "--metadata", "metadata/federation.xml", "pay-tv/login.har", "pay-tv/permit.log"],
+        "",
+    );
+    let account = String::from_utf8_lossy(&output.stderr);
+    assert!(account.contains("Removed") && account.contains("Kept"));
+    let report = check(&[], &output.stdout);
+    assert_eq!(report["cause"], Value::Null, "the query's subject is still the login's");
+    let signature = &report["messages"][1]["signatures"][0];
+    assert_eq!((&signature["status"], &signature["key"]), (&json!("unverifiable"), &Value::Null));
+    assert_eq!(signature["recorded"], json!({"covers": "Assertion", "status": "valid", "key": "trusted"}));
+    let text = String::from_utf8(run(&["check"], &output.stdout).stdout).unwrap();
+    assert!(text.contains("recorded by the sender as valid") && !text.contains("✓ valid"));
+}
