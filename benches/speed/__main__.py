@@ -1,0 +1,34 @@
+"""Measures ssoscope beside its peers, in one run, on inputs that it makes itself.
+
+usage: python3 benches/speed SSOSCOPE [peers] [screen] [scaling]
+needs: xmlsec1, jq and time from Debian; python3-saml from PyPI
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import peers
+import scaling
+import screen
+from inputs import Inputs
+
+PARTS = {"peers": peers.measure, "screen": screen.measure, "scaling": scaling.measure}
+
+
+def main() -> int:
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= PARTS.keys():
+        sys.exit(__doc__)
+    binary = str(Path(sys.argv[1]).resolve())
+    missed = 0
+    with tempfile.TemporaryDirectory(prefix="ssoscope-speed-") as folder:
+        inputs = Inputs(Path(folder))
+        for name in sys.argv[2:] or PARTS:
+            print(f"\n{name}")
+            for met, line in PARTS[name](binary, inputs):
+                print(f"  {'met   ' if met else 'MISSED'}  {line}", flush=True)
+                missed += not met
+    return 1 if missed else 0
+
+
+sys.exit(main())

@@ -1,0 +1,87 @@
+"""The inputs: signed responses, logs, HAR files and a metadata aggregate, all grown from the samples."""
+
+import base64
+import functools
+import json
+import random
+import re
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+import xmlsec
+from lxml import etree
+
+SAMPLES = Path(__file__).resolve().parents[2] / "samples"
+CERTIFICATE = SAMPLES / "keys/idp.crt"
+AUDIENCE = "https://news.example/saml"
+ACS = "https://news.example/saml/acs"
+IDP = "https://login.northcable.example/idp"
+
+
+class Inputs:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        # python3-saml judges by the present, so the responses have to be valid for the whole run.
+        self.now = datetime.now(timezone.utc)
+        self.key = xmlsec.Key.from_file(str(SAMPLES / "keys/idp.key"), xmlsec.KeyFormat.PEM)
+        self.template = re.sub(r'(\w+)="2026-[^"]*"', self.retimed, (SAMPLES / "messages/response.xml").read_text())
+
+    def retimed(self, attribute: re.Match[str]) -> str:
+        hours = 6 if attribute[1].endswith("NotOnOrAfter") else 0
+        return f'{attribute[1]}="{self.now + timedelta(hours=hours):%Y-%m-%dT%H:%M:%SZ}"'
+
+    def write(self, name: str, content: bytes) -> str:
+        (self.folder / name).write_bytes(content)
+        return str(self.folder / name)
+
+    @functools.cache
+    def response(self, number: int, extra: str = "") -> bytes:
+        """A response with IDs and a user of its own, and `extra` among its attributes."""
+        text = re.sub(r'(_[0-9a-f]{12})[0-9a-f]{8}', rf"\g<1>{number:08x}", self.template)
+        text = text.replace("nc-7f3a9c41e2b85d06", f"user-{number}")
+        text = text.replace("</saml:AttributeStatement>", extra + "</saml:AttributeStatement>")
+        root = etree.fromstring(text.encode(), etree.XMLParser(huge_tree=True))
+        xmlsec.tree.add_ids(root, ["ID"])
+        context = xmlsec.SignatureContext()
+        context.key = self.key
+        context.sign(xmlsec.tree.find_node(root, xmlsec.Node.SIGNATURE))
+        return etree.tostring(root, encoding="UTF-8")
+
+    @functools.cache
+    def log(self, count: int) -> str:
+        prefix = f"{self.now:%Y-%m-%dT%H:%M:%S.%f}Z DEBUG [acs] SAMLResponse: ".encode()
+        lines = (prefix + base64.b64encode(self.response(number)) + b"\n" for number in range(count))
+        return self.write(f"{count}.log", b"".join(lines))
+
+    @functools.cache
+    def har(self, requests: int, body_bytes: int) -> str:
+        """A sample login among scripts, images, API answers and pages of about `body_bytes` each."""
+        har = json.loads((SAMPLES / "captures/multi-site-failing.har").read_text())
+        login, chance = har["log"]["entries"], random.Random(1)
+        kinds = [
+            ("script", "text/javascript", 'function f(a){if(a.b==="c"){return a.d+"\\n"}return e(a,1)}\n'),
+            ("image", "image/png", base64.b64encode(chance.randbytes(3000)).decode()),
+            ("xhr", "application/json", '{"id":1234,"title":"Evening news","tags":["live","hd"]},'),
+            ("document", "text/html", '<div class="row"><a href="/show/1">An evening show</a></div>\n'),
+        ]
+
+        def noise(number: int) -> dict[str, object]:
+            kind, mime_type, unit = kinds[number % len(kinds)]
+            text = unit * (int(body_bytes * chance.uniform(0.2, 1.8)) // len(unit) + 1)
+            content = {"mimeType": mime_type, "size": len(text), "text": text}
+            return {
+                **login[0],
+                "_resourceType": kind,
+                "request": {**login[0]["request"], "url": f"https://cdn.example/{kind}/{number}"},
+                "response": {**login[0]["response"], "content": content | ({"encoding": "base64"} if kind == "image" else {})},
+            }
+
+        entries = [noise(number) for number in range(requests)]
+        har["log"]["entries"] = entries[: requests // 2] + login + entries[requests // 2 :]
+        return self.write(f"{requests}-{body_bytes}.har", json.dumps(har, indent=2).encode())
+
+    def aggregate(self, size: int) -> str:
+        entity = re.sub(r"<\?xml[^>]*>", "", (SAMPLES / "metadata/idp.xml").read_text())
+        entities = (entity.replace("northcable", f"operator{number}") for number in range(size // len(entity)))
+        text = f'<EntitiesDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata">{"".join(entities)}</EntitiesDescriptor>'
+        return self.write("aggregate.xml", text.encode())
