@@ -10,6 +10,7 @@ mod crypto;
 mod export;
 mod flow;
 mod input;
+mod live;
 mod options;
 mod protocol;
 mod redact;

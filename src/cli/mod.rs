@@ -1,5 +1,6 @@
 //! The command line: arguments, a file for each subcommand, and exit statuses.
 
+mod capture;
 mod check;
 mod console;
 mod decode;
@@ -41,6 +42,8 @@ struct Cli {
 enum Command {
     /// Print a report: the verdict, the cause, the evidence and the timeline
     Check(check::Arguments),
+    /// Start a browser, and record a login while you make it
+    Capture(capture::Arguments),
     /// Print the decoded XML: exact, pretty, decrypted or canonical
     Decode(decode::Arguments),
     /// Explain a finding code, a field or a URN
@@ -65,6 +68,7 @@ pub(crate) fn run() -> ExitCode {
     let result = match cli.command {
         None => open::run(cli.open),
         Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Capture(arguments)) => capture::run(arguments),
         Some(Command::Decode(arguments)) => decode::run(&arguments),
         Some(Command::Explain(arguments)) => explain::run(&arguments),
         Some(Command::Diff(arguments)) => diff::run(&arguments),

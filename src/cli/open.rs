@@ -1,18 +1,24 @@
 //! `ssoscope [FILE]...`: the terminal UI, or a report where there is no terminal.
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{self, Receiver};
 
 use super::inputs::Inputs;
 use super::{Failure, check, console};
 use crate::base::progress::Progress;
 use crate::input::Capture;
-use crate::tui::{self, App, Feed, Workspace};
+use crate::live::{self, Feed, Start};
+use crate::system::signals::Signals;
+use crate::tui::{self, App, Workspace};
 
 #[derive(clap::Args)]
 #[group(id = "open")]
 pub(super) struct Arguments {
+    /// Read a log, and keep reading as it grows or is rotated; repeatable
+    #[arg(long, value_name = "FILE", conflicts_with = "format")]
+    follow: Vec<PathBuf>,
     #[command(flatten)]
     output: check::Output,
     #[command(flatten)]
@@ -20,19 +26,40 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    let Arguments { output, inputs } = arguments;
-    if !std::io::stdout().is_terminal() || output.format.is_some() {
-        return check::print(inputs.load()?, &output);
+    let Arguments { follow, output, inputs } = arguments;
+    if !wants_screen(&output) {
+        return match follow.is_empty() {
+            true => check::print(inputs.load()?, &output),
+            false => {
+                Err("--follow needs a terminal. For a report on the log as it is, use `ssoscope check FILE`".into())
+            }
+        };
     }
     let workspace = match inputs.are_given() {
         true => inputs.load()?,
         false => Workspace::new(Capture::default(), inputs.settings.options()?, &Progress::default()),
     };
-    show(App::new(workspace, console::wants_colour()), None).map(|(_, status)| status)
+    let (sender, feed) = mpsc::channel();
+    let logs = follow.iter().map(|path| live::follow(path, Start::Beginning, sender.clone()));
+    let logs = logs.collect::<Result<Vec<_>, _>>()?;
+    show(workspace, (!logs.is_empty()).then_some(&feed), &catch_signals()?).1
+}
+
+pub(super) fn wants_screen(output: &check::Output) -> bool {
+    std::io::stdout().is_terminal() && output.format.is_none()
+}
+
+pub(super) fn catch_signals() -> Result<Signals, Failure> {
+    Signals::catch().map_err(|error| format!("signals cannot be caught: {error}"))
 }
 
 /// Runs the screen. Gives what was open at the end, and the exit status: 128 plus the number of any signal.
-pub(super) fn show(app: App, feed: Option<Receiver<Feed>>) -> Result<(Workspace, ExitCode), Failure> {
-    let (workspace, signal) = tui::run(app, feed).map_err(|error| format!("the terminal cannot be used: {error}"))?;
-    Ok((workspace, ExitCode::from(if signal == 0 { 0 } else { 128 + signal as u8 })))
+pub(super) fn show(
+    workspace: Workspace,
+    feed: Option<&Receiver<Feed>>,
+    signals: &Signals,
+) -> (Capture, Result<ExitCode, Failure>) {
+    let (capture, result) = tui::run(App::new(workspace, console::wants_colour()), feed, signals);
+    let status = ExitCode::from(signals.received().map_or(0, |number| 128 + number));
+    (capture, result.map(|()| status).map_err(|error| format!("the terminal cannot be used: {error}")))
 }

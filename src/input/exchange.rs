@@ -229,15 +229,15 @@ impl Exchange {
 }
 
 /// Gathers the exchanges of one export, keeping only the bodies that can matter.
-pub(super) struct Export {
-    pub(super) capture: Capture,
+pub(crate) struct Export {
+    pub(crate) capture: Capture,
     source: Arc<str>,
     /// How many more bytes of bodies that are merely nice to see may be kept.
     spare: usize,
 }
 
 impl Export {
-    pub(super) fn new(source: &Arc<str>) -> Self {
+    pub(crate) fn new(source: &Arc<str>) -> Self {
         Self { capture: Capture::default(), source: source.clone(), spare: 4 << 20 }
     }
 
@@ -246,7 +246,7 @@ impl Export {
     }
 
     /// `recorded` holds a redacted copy's verdicts, one for each payload of the exchange.
-    pub(super) fn add(&mut self, mut exchange: Exchange, recorded: Vec<Recorded>) {
+    pub(crate) fn add(&mut self, mut exchange: Exchange, recorded: Vec<Recorded>) {
         if exchange.source.is_empty() {
             exchange.source = self.source.clone();
         }

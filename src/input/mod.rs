@@ -21,7 +21,7 @@ mod unknown;
 use std::sync::Arc;
 
 pub(crate) use context::PARAMETERS;
-pub(crate) use exchange::{BlockedCookie, Exchange, Headers, Place, is_masked};
+pub(crate) use exchange::{BlockedCookie, Exchange, Export, Headers, Place, is_masked};
 pub(crate) use page::Page;
 pub(crate) use payload::{Binding, Layer, Origin, Payload, QuerySignature, Recorded, Syntax, Transport};
 pub(crate) use payload::{RecordedFinding, RecordedSignature};

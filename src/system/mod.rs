@@ -3,3 +3,4 @@
 pub(crate) mod clipboard;
 pub(crate) mod files;
 pub(crate) mod samples;
+pub(crate) mod signals;

@@ -22,5 +22,5 @@ mod tree;
 mod workspace;
 
 pub(crate) use app::App;
-pub(crate) use runtime::{Feed, run};
+pub(crate) use runtime::run;
 pub(crate) use workspace::Workspace;

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::Receiver;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -16,52 +15,57 @@ use super::terminal::{self, Terminal};
 use super::workspace::{Change, Outcome, Workspace};
 use crate::base::progress::Progress;
 use crate::input::Capture;
+use crate::live::Feed;
 use crate::system::clipboard::Clipboard;
 use crate::system::files;
+use crate::system::signals::Signals;
 use crate::view::Tone;
-
-/// What a live source sends while the screen is up.
-pub(crate) enum Feed {
-    /// `fleeting` says that it exists nowhere else, so that quitting would lose it.
-    More { capture: Capture, fleeting: bool },
-    /// What the source is doing, or how it ended.
-    Status(String),
-}
 
 struct Job {
     thread: JoinHandle<(Workspace, Outcome)>,
     progress: Arc<Progress>,
     started: Instant,
-    /// Live traffic cannot be read again, so its job is never cancelled.
-    cancellable: bool,
+    /// Live traffic comes unasked and cannot be read again, so its job is neither waited for nor cancelled.
+    is_live: bool,
+}
+
+/// The changes that are not on the screen yet. One runs at a time.
+#[derive(Default)]
+struct Work {
+    job: Option<Job>,
+    queue: VecDeque<Change>,
+    /// Whether they include traffic that exists nowhere else.
+    fleeting: bool,
 }
 
 /// Work that is done by now needs no progress line.
 const NOTICEABLE: Duration = Duration::from_millis(150);
 
-/// Runs until the user quits or a signal comes. Gives what was open, and the signal's number.
-pub(crate) fn run(mut app: App, feed: Option<Receiver<Feed>>) -> io::Result<(Workspace, usize)> {
-    let signal = Arc::new(AtomicUsize::new(0));
-    #[cfg(unix)]
-    signal_hook::flag::register_usize(
-        signal_hook::consts::SIGHUP,
-        signal.clone(),
-        signal_hook::consts::SIGHUP as usize,
-    )?;
-    for &number in signal_hook::consts::TERM_SIGNALS {
-        signal_hook::flag::register_usize(number, signal.clone(), number as usize)?;
-    }
+/// Runs until the user quits, a signal comes or the terminal fails.
+/// In each case it gives the capture, with all that it has taken from `feed`.
+pub(crate) fn run(mut app: App, feed: Option<&Receiver<Feed>>, signals: &Signals) -> (Capture, io::Result<()>) {
     if feed.is_some() {
         (app.view, app.live) = (View::Timeline, Some(String::new()));
     }
+    let mut work = Work::default();
+    let result = interact(&mut app, &mut work, feed, signals);
+    let mut capture = work.job.filter(|job| job.is_live).map_or(app.workspace, |job| job.join().0).capture;
+    for change in work.queue {
+        if let Change::Append(more) = change {
+            capture.append(more);
+        }
+    }
+    (capture, result)
+}
+
+fn interact(app: &mut App, work: &mut Work, feed: Option<&Receiver<Feed>>, signals: &Signals) -> io::Result<()> {
     let mut terminal = Terminal::open()?;
-    let (mut clipboard, mut queue, mut job) = (Clipboard::default(), VecDeque::new(), None::<Job>);
+    let mut clipboard = Clipboard::default();
     terminal.0.draw(|frame| app.draw(frame))?;
     std::thread::spawn(super::highlight::warm_up);
-    while signal.load(Ordering::Relaxed) == 0 {
+    while signals.received().is_none() {
         // Keys wait for quick work, so that they act on its result.
-        let hurried = job.as_ref().is_some_and(|job| job.started.elapsed() < NOTICEABLE);
-        let events = if hurried {
+        let events = if work.asked_for().is_some_and(|job| job.started.elapsed() < NOTICEABLE) {
             std::thread::sleep(Duration::from_millis(1));
             Vec::new()
         } else {
@@ -69,15 +73,18 @@ pub(crate) fn run(mut app: App, feed: Option<Receiver<Feed>>) -> io::Result<(Wor
         };
         let mut changed = !events.is_empty();
         app.handle(events);
-        for message in feed.iter().flat_map(Receiver::try_iter) {
+        for message in feed.into_iter().flat_map(Receiver::try_iter) {
             changed = true;
-            take_feed(&mut app, message, &mut queue);
+            work.take_feed(app, message);
         }
         while !app.effects.is_empty() {
             match app.effects.remove(0) {
-                Effect::Quit => return Ok((app.workspace, 0)),
-                Effect::Change(change) => queue.push_back(change),
-                Effect::Cancel => job.iter().filter(|job| job.cancellable).for_each(|job| job.progress.cancel()),
+                Effect::Quit => return Ok(()),
+                Effect::Change(Change::Sample(_)) if feed.is_some() => {
+                    app.say(Tone::Error, "A sample would replace the live capture. Open it in another ssoscope.");
+                }
+                Effect::Change(change) => work.queue.push_back(change),
+                Effect::Cancel => work.asked_for().into_iter().for_each(|job| job.progress.cancel()),
                 Effect::Mouse(on) => terminal::set_mouse(on),
                 Effect::ReadClipboard => match clipboard.read() {
                     Ok(text) => app.paste(text),
@@ -90,45 +97,69 @@ pub(crate) fn run(mut app: App, feed: Option<Receiver<Feed>>) -> io::Result<(Wor
                 Effect::Save { content, path, overwrite } => app.save(content, &path, overwrite),
             }
         }
-        if let Some(done) = job.take_if(|job| job.thread.is_finished()) {
-            let (workspace, outcome) = done.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            app.changed(
-                workspace,
-                if done.progress.is_cancelled() { Outcome::Refused("Cancelled.".into()) } else { outcome },
-            );
-            changed = true;
-        }
-        job = job.or_else(|| Some(start(app.workspace.clone(), queue.pop_front()?)));
-        app.working = job.as_ref().filter(|job| job.started.elapsed() >= NOTICEABLE).map(|job| job.progress.describe());
+        changed |= work.advance(app);
+        app.working =
+            work.asked_for().filter(|job| job.started.elapsed() >= NOTICEABLE).map(|job| job.progress.describe());
         if changed || app.working.is_some() {
             terminal.0.draw(|frame| app.draw(frame))?;
         }
     }
-    Ok((app.workspace, signal.load(Ordering::Relaxed)))
+    Ok(())
 }
 
-fn take_feed(app: &mut App, message: Feed, queue: &mut VecDeque<Change>) {
-    match message {
-        Feed::Status(status) => app.live = Some(status),
-        Feed::More { capture, fleeting } => {
-            app.unsaved |= fleeting;
-            match queue.back_mut() {
-                Some(Change::Append(waiting)) => waiting.append(capture),
-                _ => queue.push_back(Change::Append(capture)),
+impl Work {
+    fn asked_for(&self) -> Option<&Job> {
+        self.job.as_ref().filter(|job| !job.is_live)
+    }
+
+    fn take_feed(&mut self, app: &mut App, message: Feed) {
+        match message {
+            // A note on an earlier key would hide the news.
+            Feed::Status(status) => (app.live, app.status) = (Some(status), None),
+            Feed::More { capture, fleeting } => {
+                self.fleeting |= fleeting;
+                match self.queue.back_mut() {
+                    Some(Change::Append(waiting)) => waiting.append(capture),
+                    _ => self.queue.push_back(Change::Append(capture)),
+                }
             }
         }
     }
+
+    /// Shows the result of a finished job, and starts the next. Says whether there was a result.
+    fn advance(&mut self, app: &mut App) -> bool {
+        // A save holds only what was on the screen.
+        app.unsaved |= self.fleeting;
+        let done = self.job.take_if(|job| job.thread.is_finished());
+        let has_result = done.is_some();
+        if let Some(done) = done {
+            let cancelled = done.progress.is_cancelled();
+            let (workspace, outcome) = done.join();
+            app.changed(workspace, if cancelled { Outcome::Refused("Cancelled.".into()) } else { outcome });
+        }
+        if self.job.is_none() {
+            self.job = self.queue.pop_front().map(|change| Job::start(app.workspace.clone(), change));
+        }
+        self.fleeting &= self.job.is_some();
+        has_result
+    }
 }
 
-fn start(mut workspace: Workspace, change: Change) -> Job {
-    let (progress, cancellable) = (Arc::new(Progress::default()), !matches!(change, Change::Append(_)));
-    let shared = progress.clone();
-    workspace.options.now = jiff::Timestamp::now();
-    let thread = std::thread::spawn(move || {
-        let outcome = workspace.apply(change, &shared);
-        (workspace, outcome)
-    });
-    Job { thread, progress, started: Instant::now(), cancellable }
+impl Job {
+    fn start(mut workspace: Workspace, change: Change) -> Self {
+        let (progress, is_live) = (Arc::new(Progress::default()), matches!(change, Change::Append(_)));
+        let shared = progress.clone();
+        workspace.options.now = jiff::Timestamp::now();
+        let thread = std::thread::spawn(move || {
+            let outcome = workspace.apply(change, &shared);
+            (workspace, outcome)
+        });
+        Self { thread, progress, started: Instant::now(), is_live }
+    }
+
+    fn join(self) -> (Workspace, Outcome) {
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
 }
 
 impl App {

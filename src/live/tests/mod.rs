@@ -1,0 +1,3 @@
+mod follow;
+mod network;
+mod passwords;
