@@ -61,7 +61,7 @@ pub(crate) fn run(mut app: App, feed: Option<&Receiver<Feed>>, signals: &Signals
 fn interact(app: &mut App, work: &mut Work, feed: Option<&Receiver<Feed>>, signals: &Signals) -> io::Result<()> {
     let mut terminal = Terminal::open()?;
     let mut clipboard = Clipboard::default();
-    terminal.0.draw(|frame| app.draw(frame))?;
+    let mut drawn = terminal.0.draw(|frame| app.draw(frame))?.area;
     std::thread::spawn(super::highlight::warm_up);
     while signals.received().is_none() {
         // Keys wait for quick work, so that they act on its result.
@@ -100,8 +100,9 @@ fn interact(app: &mut App, work: &mut Work, feed: Option<&Receiver<Feed>>, signa
         changed |= work.advance(app);
         app.working =
             work.asked_for().filter(|job| job.started.elapsed() >= NOTICEABLE).map(|job| job.progress.describe());
-        if changed || app.working.is_some() {
-            terminal.0.draw(|frame| app.draw(frame))?;
+        // A resize before the first read of events brings no event.
+        if changed || app.working.is_some() || terminal.0.size()? != drawn.as_size() {
+            drawn = terminal.0.draw(|frame| app.draw(frame))?.area;
         }
     }
     Ok(())
