@@ -55,8 +55,8 @@ pub(crate) fn analyse(capture: &Capture, options: &Options, progress: &Progress)
     };
     let mut findings = rules::run(&Context::new(&flow, options, &capture.gaps, &judged, is_adobe_pass));
 
-    let login_of = |finding: &Finding| if let Some(Story::Login(login)) = finding.story { Some(login) } else { None };
-    let failed: HashSet<usize> = findings.iter().filter(|finding| finding.is_error()).filter_map(login_of).collect();
+    let errors = findings.iter().filter(|finding| finding.is_error());
+    let failed: HashSet<usize> = errors.filter_map(|finding| finding.story?.login()).collect();
     for index in (0..flow.logins.len()).rev() {
         let login = &flow.logins[index];
         // A proxy that never answered shares the fate of the login that it passed on.
@@ -196,8 +196,15 @@ impl Analysis {
             };
         }
         let lost_cookie = self.findings.iter().any(|finding| finding.rule.code == "cookie-not-sent");
-        let unfinished = logins.iter().find(|login| {
-            login.outcome != Outcome::Success && (login.outcome != Outcome::Incomplete || login.asked.is_some())
+        // A passive check that finds nothing, or an abandoned tab, is no news once the site has logged in.
+        let last_success: HashMap<&str, usize> = (logins.iter().enumerate())
+            .filter(|(_, login)| login.outcome == Outcome::Success)
+            .map(|(index, login)| (login.network(), index))
+            .collect();
+        let unfinished = logins.iter().enumerate().find_map(|(index, login)| {
+            let is_open =
+                login.outcome != Outcome::Success && (login.outcome != Outcome::Incomplete || login.asked.is_some());
+            (is_open && last_success.get(login.network()) < Some(&index)).then_some(login)
         });
         match (unfinished, logins.as_slice()) {
             (Some(login), _) => {
@@ -215,6 +222,11 @@ impl Analysis {
             (None, [login]) if login.delivery.is_some() => {
                 verdict(None, format!("Login to {} succeeded{}", login.name(), self.granted()))
             }
+            (None, [.., last])
+                if last.delivery.is_some() && logins.iter().any(|login| login.outcome != Outcome::Success) =>
+            {
+                verdict(None, format!("Login to {} succeeded in the end{}", last.name(), self.granted()))
+            }
             (None, [_, ..]) if logins.iter().all(|login| login.delivery.is_some()) => {
                 verdict(None, format!("All {} logins succeeded{}", logins.len(), self.granted()))
             }
@@ -230,6 +242,8 @@ impl Analysis {
     }
 
     fn granted(&self) -> &'static str {
-        if self.flow.authorizations.iter().any(|own| own.answer.is_some()) { ", and access is permitted" } else { "" }
+        let mut answers = self.flow.authorizations.iter().filter_map(|own| own.answer);
+        let permits = |answer: usize| self.flow.messages[answer].results().iter().any(|result| result.is_permit());
+        if answers.any(permits) { ", and access is permitted" } else { "" }
     }
 }

@@ -104,6 +104,14 @@ impl SignatureAlgorithm {
         Some(Self { scheme: Scheme::RsaPss { mgf, salt }, digest })
     }
 
+    /// The Redirect binding does not say how to write an ECDSA value, and Java signers leave it in DER.
+    pub(super) fn side_by_side(self, value: &[u8]) -> Option<Vec<u8>> {
+        let pair = EcdsaSig::from_der(value).ok().filter(|_| matches!(self.scheme, Scheme::Ecdsa | Scheme::Dsa))?;
+        let width = pair.r().num_bytes().max(pair.s().num_bytes());
+        let halves = [pair.r().to_vec_padded(width).ok()?, pair.s().to_vec_padded(width).ok()?];
+        (pair.to_der().ok()? == value).then(|| halves.concat())
+    }
+
     /// An error means that OpenSSL would not try, which is not the same as a wrong signature.
     pub(super) fn verify(self, key: &PublicKey, data: &[u8], value: &[u8]) -> Result<bool, ErrorStack> {
         let der;

@@ -132,14 +132,17 @@ fn open(
             // With RSA 1.5 a wrong key gives junk and no error, so the length has to tell.
             let session_key = cipher_value(*key).and_then(|wrapped| transport.unwrap(private, &wrapped));
             let session_key = session_key.filter(|bytes| bytes.len() == cipher.key_len());
-            match session_key.as_ref().and_then(|session_key| decipher(cipher, session_key, &ciphertext)) {
-                Some(plaintext) => return Ok(plaintext),
-                None if session_key.is_some() && transport.oaep.is_some()
-                    || recipients.iter().any(|own| private.belongs_to(own)) =>
-                {
-                    failure = broken("the key is the right one, but the encrypted data is damaged");
-                }
-                None => {}
+            if let Some(plaintext) = session_key.as_ref().and_then(|own| decipher(cipher, own, &ciphertext)) {
+                return Ok(plaintext);
+            }
+            let is_recipient = recipients.iter().any(|own| private.belongs_to(own));
+            if session_key.is_some() && (is_recipient || transport.oaep.is_some()) {
+                failure = broken("the key is the right one, but the encrypted data is damaged");
+            } else if is_recipient {
+                failure = broken(
+                    "the key is the right one, but it does not unwrap the session key, which is damaged or was \
+                     made with another padding than its EncryptionMethod names",
+                );
             }
         }
     }

@@ -20,10 +20,12 @@ pub(super) fn verify(message: &Message, keyring: &Keyring) -> Option<Signature> 
         trusted: trusted.clone(),
         ..Signature::unchecked(None, "query", &query.algorithm)
     };
-    let value = decode_base64(&query.value);
+    let algorithm = SignatureAlgorithm::new(&query.algorithm, None);
+    let value =
+        decode_base64(&query.value).map(|value| algorithm.and_then(|own| own.side_by_side(&value)).unwrap_or(value));
     let check = |signed: &str| {
         let mut signature = unchecked();
-        signature.check_value(SignatureAlgorithm::new(&query.algorithm, None), signed.as_bytes(), value.as_deref());
+        signature.check_value(algorithm, signed.as_bytes(), value.as_deref());
         signature
     };
     if message.payload.recorded.is_some() || crate::input::is_masked(&query.value) {

@@ -8,6 +8,8 @@ use crate::xml::{Document, Kind, Node};
 enum Outer {
     None,
     Indented(&'static str),
+    /// An indented template, into which a library then put the Signature with no white space of its own.
+    Template(&'static str),
 }
 
 /// White space between the elements of a Signature. Many signers put their own there.
@@ -50,7 +52,9 @@ pub(super) fn layouts(document: &Document) -> impl Iterator<Item = String> {
     let values = [Values::Kept, Values::Trimmed, Values::Framed, Values::Unwrapped];
     let compact = values.into_iter().flat_map(move |values| signers.map(|inner| Style(Outer::None, inner, values)));
     let indented = ["  ", "    ", "\t", "   ", ""].into_iter().flat_map(|unit| {
-        [Inner::LikeOuter, Inner::None, Inner::Kept].map(|inner| Style(Outer::Indented(unit), inner, Values::Kept))
+        let indented = [Inner::LikeOuter, Inner::None, Inner::Kept].map(|inner| (Outer::Indented(unit), inner));
+        let templates = [Inner::None, Inner::Xmlseclibs].map(|inner| (Outer::Template(unit), inner));
+        indented.into_iter().chain(templates).map(|(outer, inner)| Style(outer, inner, Values::Kept))
     });
     let rewritten = compact.chain(indented).map(|style| {
         let mut out = String::new();
@@ -98,7 +102,10 @@ fn write(node: Node, style: Style, depth: usize, out: &mut String) {
 /// The white space in `parent` before the child called `next`, or before the end tag.
 fn write_gap(parent: Node, next: &str, outer: Outer, inner: Inner, depth: usize, out: &mut String) {
     out.push_str(match (inner, outer, parent.name(), next) {
-        (Inner::LikeOuter, Outer::Indented(unit), ..) => return out.extend(["\n", &unit.repeat(depth)]),
+        (Inner::LikeOuter, Outer::Template(_), _, "Signature") => "",
+        (Inner::LikeOuter, Outer::Indented(unit) | Outer::Template(unit), ..) => {
+            return out.extend(["\n", &unit.repeat(depth)]);
+        }
         (Inner::Santuario { .. }, _, "Signature", "") if !has_spaced_end(parent, inner) => "",
         (Inner::Santuario { .. }, _, "Signature" | "SignedInfo" | "Reference" | "Transforms", _) => "\n",
         (Inner::Santuario { in_key_info: true }, _, name, _) if name != "Transform" => "\n",

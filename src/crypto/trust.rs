@@ -55,13 +55,24 @@ impl<'a> Keyring<'a> {
     pub(crate) fn learn_owners(&mut self, messages: &[Examined]) -> bool {
         for signature in messages.iter().flat_map(|message| &message.signatures) {
             let (Some((verifier, _)), Some(issuer)) = (&signature.key, &signature.issuer) else { continue };
-            let entity = split_issuer(issuer).0;
             for (_, owners) in self.certificates.iter_mut().filter(|(key, _)| Arc::ptr_eq(key, verifier)) {
-                if owners.len() < 64 && !owners.iter().any(|owner| owner == entity) {
-                    owners.push(entity.to_owned());
-                }
+                add_owner(owners, issuer);
             }
         }
+        // One that verifies nothing, where an IdP took the request and signed its answer, is that IdP's old one.
+        let answers = messages.iter().filter(|message| message.is_login_response() && message.is_success());
+        let idps: Vec<&str> =
+            answers.flat_map(|answer| &answer.signatures).filter_map(|own| own.issuer.as_deref()).collect();
+        for (_, owners) in self.certificates.iter_mut().filter(|(_, owners)| owners.is_empty()) {
+            idps.iter().for_each(|issuer| add_owner(owners, issuer));
+        }
         self.certificates.iter().any(|(_, owners)| !owners.is_empty())
+    }
+}
+
+fn add_owner(owners: &mut Vec<String>, issuer: &str) {
+    let entity = split_issuer(issuer).0;
+    if owners.len() < 64 && !owners.iter().any(|owner| owner == entity) {
+        owners.push(entity.to_owned());
     }
 }

@@ -19,7 +19,11 @@ pub(crate) struct Clocks {
 
 /// How far the server's Date is ahead of the browser: zero where whole seconds and caching explain it.
 fn date_offset(exchange: &Exchange) -> Option<SignedDuration> {
-    let date = exchange.date()?;
+    offset_of(exchange.date()?, exchange)
+}
+
+/// The same for any time that the server wrote while it answered.
+fn offset_of(date: Timestamp, exchange: &Exchange) -> Option<SignedDuration> {
     let (least, most) = (date.duration_since(exchange.ended()?), date.duration_since(exchange.started?) + SECOND);
     let agrees = least <= SECOND && most >= -SECOND;
     Some(if agrees {
@@ -41,6 +45,15 @@ impl Clocks {
             Some((server.to_owned(), *samples.get(samples.len() / 2)?))
         };
         let mut offsets: HashMap<String, SignedDuration> = samples.into_iter().filter_map(median).collect();
+        // A server that sends no Date still dates the messages that it issues.
+        for (message, travel) in flow.messages.iter().zip(&flow.travels) {
+            let Some(exchange) = travel.issued.map(|at| &flow.exchanges[at]).filter(|own| !own.cached) else {
+                continue;
+            };
+            if let Some(offset) = message.issue_instant().and_then(|issued| offset_of(issued, exchange)) {
+                offsets.entry(exchange.url().server().to_owned()).or_insert(offset);
+            }
+        }
         // With no browser clock, a redirect still shows two servers' clocks at nearly one instant.
         for (index, exchange) in pages().filter(|(_, exchange)| exchange.started.is_none()) {
             let Some(next) = flow.next_hops[index].map(|next| &flow.exchanges[next]) else { continue };

@@ -12,6 +12,7 @@ pub(crate) mod sharing;
 pub(crate) mod state;
 pub(crate) mod timeline;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) use authorization::{Authorization, user_ids};
@@ -32,6 +33,8 @@ pub(crate) struct Flow {
     pub(crate) exchanges: Vec<Arc<Exchange>>,
     /// For each exchange, the one that followed its redirect.
     next_hops: Vec<Option<usize>>,
+    /// The message that an exchange's reply was the first to hand to the browser.
+    handed_over: HashMap<usize, usize>,
     /// For each exchange, the login or logout that it is part of.
     pub(crate) owners: Vec<Option<Story>>,
     /// For each exchange, the cookies that its server had set and did not get back.
@@ -52,11 +55,17 @@ pub(crate) struct Flow {
 }
 
 /// A group of steps with one purpose.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Story {
     Login(usize),
     Logout(usize),
     Authorization(usize),
+}
+
+impl Story {
+    pub(crate) fn login(self) -> Option<usize> {
+        if let Self::Login(login) = self { Some(login) } else { None }
+    }
 }
 
 impl Flow {
@@ -80,10 +89,7 @@ impl Flow {
 
     /// The login that a message belongs to.
     pub(crate) fn login_of(&self, message: usize) -> Option<usize> {
-        match self.travels[message].story? {
-            Story::Login(login) => Some(login),
-            _ => None,
-        }
+        self.travels[message].story?.login()
     }
 
     /// When a message passed, on the capture's own clock.

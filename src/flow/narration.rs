@@ -102,7 +102,7 @@ pub(crate) fn narrate(flow: &Flow, timeline: &Timeline, step: &Step, options: &O
     if let Some((index, login)) =
         login.filter(|(_, login)| step.event == Event::Message && step.message == login.request)
     {
-        text.extend(idp_reaction(login).map(|reaction| format!(" {reaction}")));
+        text.extend(idp_reaction(flow, login).map(|reaction| format!(" {reaction}")));
         let judgement = options.business_rules.as_ref().and_then(|rules| sharing::judge(flow, index, rules));
         text.extend(judgement.map(|judgement| format!(" {}", judgement.text)));
     }
@@ -123,11 +123,9 @@ pub(crate) fn narrate(flow: &Flow, timeline: &Timeline, step: &Step, options: &O
     text
 }
 
-fn idp_reaction(login: &Login) -> Option<&'static str> {
-    match (login.prompted?, login.outcome) {
-        (false, Outcome::NoSession) | (true, _) => None,
-        (false, _) => Some("The IdP shows no page: it knows the user from an earlier login (inferred)."),
-    }
+fn idp_reaction(flow: &Flow, login: &Login) -> Option<&'static str> {
+    let is_silent = login.prompted == Some(false) && !login.was_declined(flow);
+    is_silent.then_some("The IdP shows no page: it knows the user from an earlier login (inferred).")
 }
 
 fn message_sentence(flow: &Flow, step: &Step, index: usize, from: &str, to: &str) -> String {

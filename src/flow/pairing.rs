@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::{Flow, Login, Story};
 use crate::base::url::Url;
 use crate::input::{Binding, Place, is_masked};
+use crate::protocol::Protocol;
 
 /// How many open logins are considered for an answer that does not name its request.
 pub(super) const OPEN_AT_ONCE: usize = 32;
@@ -52,20 +53,36 @@ fn open_logins(flow: &mut Flow) {
             flow.logins.push(Login { request: Some(index), asked: flow.travels[index].delivery(), ..Login::default() });
         }
     }
-    // WS-Federation asks with a plain URL, and a sanitizer leaves only the parameter's name.
-    let mut followed = BTreeSet::new();
-    for (index, exchange) in flow.exchanges.iter().enumerate() {
-        let ws_federation =
-            exchange.parameter("wa").as_deref() == Some("wsignin1.0") && exchange.parameter("wtrealm").is_some();
-        let erased =
-            exchange.payloads.is_empty() && exchange.parameter("SAMLRequest").is_some_and(|value| is_masked(&value));
-        if (ws_federation && exchange.method == "GET" || erased) && !followed.contains(&index) {
-            followed.extend(flow.trail(index));
-            flow.logins.push(Login { asked: Some(index), ..Login::default() });
-        }
-    }
+    flow.logins.extend(requests_without_message(flow));
     let travels = &flow.travels;
     flow.logins.sort_by_key(|login| login.request.map(|request| travels[request].after).or(login.asked));
+}
+
+/// WS-Federation asks with a plain URL, and a sanitizer leaves only the parameter's name.
+fn requests_without_message(flow: &Flow) -> Vec<Login> {
+    let mut logins = Vec::new();
+    let mut followed = BTreeSet::new();
+    // AD FS keeps the parameters in the URL of each of its pages, until it has answered.
+    let mut unanswered = BTreeSet::new();
+    for (index, exchange) in flow.exchanges.iter().enumerate() {
+        if ["wresult", "SAMLResponse"].into_iter().any(|name| exchange.parameter(name).is_some()) {
+            unanswered.clear();
+        }
+        let realm = exchange.parameter("wtrealm").filter(|_| exchange.method == "GET");
+        let ws_federation = realm.is_some() && exchange.parameter("wa").as_deref() == Some("wsignin1.0");
+        let erased =
+            exchange.payloads.is_empty() && exchange.parameter("SAMLRequest").is_some_and(|value| is_masked(&value));
+        if !(ws_federation || erased) || followed.contains(&index) {
+            continue;
+        }
+        // Only within one server: a proxy passes the login on with a request of its own.
+        let server = exchange.url().server();
+        followed.extend(flow.trail(index).take_while(|&at| flow.exchanges[at].url().server() == server));
+        if unanswered.insert((server, realm, exchange.parameter("wctx").or(exchange.parameter("RelayState")))) {
+            logins.push(Login { asked: Some(index), ..Login::default() });
+        }
+    }
+    logins
 }
 
 fn place_responses(flow: &mut Flow) {
@@ -112,8 +129,11 @@ fn place_responses(flow: &mut Flow) {
 
 /// Whether a response that names no request in view was nonetheless meant for this login's SP.
 fn could_answer(flow: &Flow, login: &Login, response: usize, is_only_one: bool) -> bool {
-    let Some(request) = login.request.map(|request| &flow.messages[request]) else { return true };
     let message = &flow.messages[response];
+    let Some(request) = login.request.map(|request| &flow.messages[request]) else {
+        let by_ws_federation = login.asked.is_some_and(|asked| flow.exchanges[asked].parameter("wtrealm").is_some());
+        return by_ws_federation == (message.protocol == Protocol::WsFed);
+    };
     let server = |url: Option<&str>| url.map(|url| Url::parse(url).server().to_owned());
     let sent_to = server(message.payload.transport.url.as_deref().or(message.core().get("Destination")));
     let for_its_issuer = message

@@ -56,26 +56,43 @@ fn delivers(exchange: &Exchange, place: Place, payload: &Payload) -> bool {
     place == Place::Request && payload.transport.url.as_ref().is_none_or(aimed_here)
 }
 
-pub(super) fn arrange<'a>(capture: &'a Capture, options: &Options, progress: &Progress) -> Flow {
-    // The copy that the receiver got is the one to check; failing that, the one that shows most.
-    let mut numbers: HashMap<Identity, usize> = HashMap::new();
-    let mut best: Vec<(&Arc<Payload>, u8)> = Vec::new();
+/// The distinct messages of a capture, each with the copy to check and how much that copy is worth.
+#[derive(Default)]
+struct Sightings<'a> {
+    best: Vec<(&'a Arc<Payload>, u8)>,
+    numbers: HashMap<Identity<'a>, usize>,
+    /// By text and by the server that received it.
+    delivered: HashMap<(&'a str, &'a str), usize>,
+}
+
+impl<'a> Sightings<'a> {
+    /// The number of the message that this payload is a copy of.
+    fn add(&mut self, item: &'a Item, position: usize, payload: &'a Arc<Payload>) -> usize {
+        let exchange = if let Item::Exchange(exchange) = item { Some(exchange) } else { None };
+        let delivered = exchange.is_some_and(|own| delivers(own, own.payloads[position].0, payload));
+        let place = exchange.map(|own| (payload.text.trim(), own.url().server()));
+        // An IdP hands a request from page to page, and may drop or re-encode a query that it has verified.
+        let passed_along = place.and_then(|place| self.delivered.get(&place)).copied();
+        let number = *self.numbers.entry(identity(payload)).or_insert(passed_along.unwrap_or(self.best.len()));
+        self.delivered.extend(place.filter(|_| delivered).map(|place| (place, number)));
+        // The copy that the receiver got is the one to check; failing that, the one that shows most.
+        let worth = u8::from(delivered) * 2 + u8::from(payload.transport.binding.is_some());
+        match self.best.get_mut(number) {
+            Some(known) if known.1 < worth => *known = (payload, worth),
+            Some(_) => {}
+            None => self.best.push((payload, worth)),
+        }
+        number
+    }
+}
+
+pub(super) fn arrange(capture: &Capture, options: &Options, progress: &Progress) -> Flow {
+    let mut seen = Sightings::default();
     let mut sightings: Vec<Vec<usize>> = Vec::with_capacity(capture.items.len());
     for item in &capture.items {
-        let mut sight = |(index, payload): (usize, &'a Arc<Payload>)| {
-            let delivered =
-                matches!(item, Item::Exchange(exchange) if delivers(exchange, exchange.payloads[index].0, payload));
-            let worth = u8::from(delivered) * 2 + u8::from(payload.transport.binding.is_some());
-            let number = *numbers.entry(identity(payload)).or_insert(best.len());
-            match best.get_mut(number) {
-                Some(known) if known.1 < worth => *known = (payload, worth),
-                Some(_) => {}
-                None => best.push((payload, worth)),
-            }
-            number
-        };
-        sightings.push(item.payloads().enumerate().map(&mut sight).collect());
+        sightings.push(item.payloads().enumerate().map(|(at, payload)| seen.add(item, at, payload)).collect());
     }
+    let best = seen.best;
 
     let mut flow = Flow::default();
     let mut keyring = Keyring::new(&options.certificates, &options.metadata, &options.keys);
@@ -119,6 +136,8 @@ pub(super) fn arrange<'a>(capture: &'a Capture, options: &Options, progress: &Pr
             flow.exchanges.push(exchange.clone());
         }
     }
+    let issued = flow.travels.iter().enumerate().rev();
+    flow.handed_over = issued.filter_map(|(message, travel)| Some((travel.issued?, message))).collect();
     flow.next_hops = next_hops(&flow.exchanges);
     settle_signatures(&mut flow.messages, &mut keyring);
     flow

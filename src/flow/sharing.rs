@@ -27,10 +27,7 @@ pub(crate) fn earlier_sessions(flow: &Flow, index: usize) -> impl Iterator<Item 
 /// `None` where the capture shows too little to tell.
 pub(crate) fn judge(flow: &Flow, index: usize, rules: &BusinessRules) -> Option<Judgement> {
     let login = &flow.logins[index];
-    let no_passive = login
-        .response
-        .and_then(|response| flow.messages[response].status())
-        .is_some_and(|status| status.is_no_passive());
+    let no_passive = login.got_no_passive(flow);
     let prompted = no_passive || login.prompted.filter(|_| login.kind != LoginKind::Forced && !login.is_replay)?;
     let (network, last) = (login.network(), earlier_sessions(flow, index).next()?);
     let age = |earlier: &Login| Some(login.time?.duration_since(earlier.time?));

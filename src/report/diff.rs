@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::text::Style;
 use crate::analysis::Analysis;
 use crate::base::text::{count, list};
-use crate::base::time::span;
+use crate::base::time::{parse_date_time, span};
 use crate::base::url::Url;
 use crate::crypto::Examined;
 use crate::flow::Login;
@@ -151,7 +151,8 @@ fn message_traits(traits: &mut Traits, message: &Examined) {
     for attribute in message.attributes().into_iter().take(500) {
         add(
             &format!("attribute {}", attribute.name),
-            Some(list(&attribute.values)).map(|values| if values.is_empty() { "(no value)".into() } else { values }),
+            Some(list(attribute.values.iter().map(|value| without_time(value))))
+                .map(|values| if values.is_empty() { "(no value)".into() } else { values }),
         );
     }
     if message.is_authz_query() {
@@ -162,6 +163,20 @@ fn message_traits(traits: &mut Traits, message: &Examined) {
     for result in message.results() {
         add("decision", Some(result.verdict.to_string()));
         add("obligations", Some(list(result.obligations.iter().map(|own| uris::short(own.id)))));
+    }
+}
+
+/// Some IdPs send the time of the login as an attribute.
+fn without_time(value: &str) -> &str {
+    if parse_date_time(value).is_some() { "(a time)" } else { value }
+}
+
+/// Shibboleth, ASP.NET and others name a state cookie after its request: `_shibstate_1773171002_9f3c`.
+fn without_nonce(name: &str) -> String {
+    let is_random = |part: &&str| part.len() >= 8 && part.contains(|c: char| c.is_ascii_digit());
+    match name.split(['_', '.', '-']).find(is_random).and_then(|part| name.find(part)) {
+        Some(start) => format!("{}*", &name[..start]),
+        None => name.to_owned(),
     }
 }
 
@@ -188,7 +203,7 @@ fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, with_coo
             Some(format!("{} {}", exchange.method, Url::parse(&exchange.url).without_query())),
         );
         traits.add(format!("{name}: answer"), Some(format!("HTTP {}", exchange.status)));
-        let cookies = list(exchange.sent_cookies().map(|(name, _)| name).collect::<BTreeSet<_>>());
+        let cookies = list(exchange.sent_cookies().map(|(name, _)| without_nonce(name)).collect::<BTreeSet<_>>());
         traits.add(
             format!("{name}: cookies sent"),
             with_cookies.then_some(if cookies.is_empty() { "none".into() } else { cookies }),
@@ -199,7 +214,7 @@ fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, with_coo
         for (name, rest) in exchange.response_headers.all("set-cookie").filter_map(|header| header.split_once('=')) {
             let attributes =
                 rest.split(';').skip(1).map(str::trim).filter(|part| !part.to_ascii_lowercase().starts_with("expires"));
-            let field = format!("Cookie {name} set by {}", exchange.url().server());
+            let field = format!("Cookie {} set by {}", without_nonce(name), exchange.url().server());
             let attributes = attributes.collect::<Vec<_>>().join("; ");
             traits.add(
                 &field,

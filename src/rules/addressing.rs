@@ -83,10 +83,10 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
         out.extend(recipient.and_then(|recipient| wrong_url(subject, &RECIPIENT, recipient, &urls)));
     }
     out.extend(in_response_to(subject));
-    if subject.login.is_some_and(|login| login.kind == LoginKind::IdpInitiated)
-        && !subject.message.is_cut()
-        && !subject.message.has_closed_part()
-        || subject.login.is_some_and(|login| login.kind == LoginKind::IdpInitiated && login.delivery.is_some())
+    let is_whole = !subject.message.is_cut() && !subject.message.has_closed_part();
+    if subject
+        .login
+        .is_some_and(|login| login.kind == LoginKind::IdpInitiated && (is_whole || login.delivery.is_some()))
     {
         out.push(UNSOLICITED.found("The response has no InResponseTo.").at(core.spot()));
     }

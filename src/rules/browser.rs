@@ -1,10 +1,10 @@
 //! What only the HTTP around the messages shows: refusals, missing answers, loops and frames.
 
-use super::input::INCOMPLETE;
+mod refusal;
+mod unanswered;
+
 use super::{Actor, Context, Family, Finding, Rule, Severity};
-use crate::base::text::excerpt;
-use crate::flow::{Flow, Login, LoginKind, Reception};
-use crate::input::{Exchange, GapKind};
+use crate::flow::Reception;
 
 pub(super) static FAMILY: Family = Family {
     name: "In the browser",
@@ -73,65 +73,9 @@ static LOOP: Rule = Rule {
     spec: "",
 };
 
-/// What well-known vendor codes mean.
-const VENDOR_CODES: [(&str, &str); 12] = [
-    ("AADSTS50011", "Entra ID does not have this ACS (reply) URL for the application."),
-    ("AADSTS50105", "The user is not assigned to the application in Entra ID."),
-    ("AADSTS50020", "The account belongs to another tenant."),
-    ("AADSTS53003", "A Conditional Access policy blocked the login."),
-    ("AADSTS700016", "Entra ID knows no application with the request's Issuer as its identifier."),
-    ("AADSTS75005", "Entra ID cannot read the request as a SAML message."),
-    ("AADSTS750054", "Entra ID found no SAMLRequest in the query string."),
-    ("AADSTS75011", "The user logged in another way than RequestedAuthnContext demands; the SP should leave it out."),
-    ("MSIS7007", "AD FS has no relying party trust for the request's Issuer."),
-    ("MSIS3200", "AD FS has no endpoint that matches the requested ACS."),
-    ("MSIS7070", "AD FS cannot meet the request's NameIDPolicy."),
-    ("MSIS7042", "AD FS stopped a redirect loop: the SP asks again and again."),
-];
-
-fn refusal(exchange: &Exchange) -> String {
-    let mut text = format!("{} answered HTTP {}", exchange.url().server(), exchange.status);
-    match exchange.page.as_ref().map(|page| page.quote()).filter(|quote| !quote.is_empty()) {
-        Some(quote) => {
-            let code = quote.split(|c: char| !c.is_ascii_alphanumeric()).next();
-            text += &format!(": \"{quote}\"");
-            text.extend(
-                VENDOR_CODES.iter().find(|(own, _)| Some(*own) == code).map(|(_, meaning)| format!(" {meaning}")),
-            );
-        }
-        None if exchange.status < 400 => text += &format!(" at {}.", excerpt(exchange.url().path)),
-        None => text.push('.'),
-    }
-    text
-}
-
-/// The header by which a page in a frame forbids being there.
-fn frame_ban(flow: &Flow, login: &Login, exchange: &Exchange) -> Option<String> {
-    let headers = &exchange.response_headers;
-    let policy = headers
-        .all("content-security-policy")
-        .flat_map(|policy| policy.split(';'))
-        .map(str::trim)
-        .find(|part| part.starts_with("frame-ancestors"));
-    let site = crate::base::url::Url::parse(&flow.exchanges[*login.exchanges.first()?].url).site();
-    let ban = match policy {
-        Some(policy) if policy.contains(site) || policy.split(' ').any(|source| matches!(source, "*" | "https:")) => {
-            None
-        }
-        Some(policy) => Some(policy.to_owned()),
-        None => headers
-            .get("x-frame-options")
-            .filter(|value| !value.to_ascii_lowercase().starts_with("allow"))
-            .map(|value| format!("X-Frame-Options: {value}")),
-    };
-    let told = exchange.error.clone().filter(|error| error.contains("BLOCKED_BY_RESPONSE"));
-    ban.filter(|_| exchange.is_in_frame() && !(300..400).contains(&exchange.status) && exchange.url().site() != site)
-        .or(told)
-}
-
 fn capture(context: &Context, out: &mut Vec<Finding>) {
     let flow = context.flow;
-    let mut loop_left = 0;
+    let mut rounds_left = 0;
     for (index, login) in context.logins() {
         let mut add = |finding: Finding, exchange: Option<usize>, message: Option<usize>| {
             let finding = finding.in_login(index, exchange);
@@ -140,107 +84,26 @@ fn capture(context: &Context, out: &mut Vec<Finding>) {
                 None => finding,
             });
         };
-        let no_passive = login
-            .response
-            .and_then(|response| flow.messages[response].status())
-            .is_some_and(|status| status.is_no_passive());
         match login.reception {
-            Reception::Rejected(at) if !no_passive => {
-                add(SP_REJECTED.found(refusal(&flow.exchanges[at])), Some(at), login.response)
+            Reception::Rejected(at) if !login.got_no_passive(flow) => {
+                add(refusal::by_sp(flow, login, at), Some(at), login.response)
             }
-            Reception::Restarted(at) if login.loop_rounds > 0 && loop_left == 0 => {
-                loop_left = login.loop_rounds;
+            Reception::Restarted(at) if login.loop_rounds > 0 && rounds_left == 0 => {
+                rounds_left = login.loop_rounds;
                 let text = format!(
-                    "{} asked for a login {} times in a row, each time right after a successful response.",
-                    login.sp_host, login.loop_rounds
+                    "{} asked for a login {rounds_left} times in a row, each time right after a successful response.",
+                    login.sp_host
                 );
                 add(LOOP.found(text), Some(at), None);
             }
             _ => {}
         }
-        loop_left = loop_left.saturating_sub(usize::from(login.loop_rounds > 0));
-        if let Some(page) = login.login_page.filter(|_| login.kind == LoginKind::Passive) {
-            add(
-                PASSIVE_INTERACTION
-                    .found(format!("{} answered the passive request with its login page.", login.idp_host)),
-                Some(page),
-                login.request,
-            );
-        } else if login.response.or(login.delivery).is_none() && login.passed_on.is_none() && login.loop_rounds == 0 {
-            unanswered(context, login)
-                .into_iter()
-                .for_each(|(finding, exchange)| add(finding, exchange, login.request));
+        rounds_left = rounds_left.saturating_sub(usize::from(login.loop_rounds > 0));
+        for (finding, exchange) in unanswered::findings(context, login) {
+            add(finding, exchange, login.request);
         }
     }
     for &message in flow.logouts.iter().flatten() {
-        let Some(at) = flow.travels[message].delivery() else { continue };
-        let exchange = &flow.exchanges[at];
-        if exchange.status >= 400 || exchange.page.as_ref().is_some_and(|page| page.is_error()) {
-            let at_idp = flow.logins.iter().take(200).any(|login| login.idp_host == exchange.url().server());
-            let finding = if at_idp { &IDP_REJECTED } else { &SP_REJECTED }.found(refusal(exchange));
-            out.push(Finding { exchange: Some(at), ..finding }.in_message(flow, message));
-        }
+        out.extend(refusal::of_logout(flow, message));
     }
-}
-
-fn unanswered(context: &Context, login: &Login) -> Vec<(Finding, Option<usize>)> {
-    let flow = context.flow;
-    let Some(at) = login.asked.and(login.at_idp().rfind(|&at| !flow.exchanges[at].is_scripted())) else {
-        return Vec::new();
-    };
-    let (last, passive) = (&flow.exchanges[at], login.kind == LoginKind::Passive);
-    if let Some(error) = login.idp_error {
-        let demands =
-            login.request.and_then(|request| super::status::requested_contexts(flow.messages[request].root()));
-        let mut text = refusal(&flow.exchanges[error]);
-        text.extend(demands.filter(|_| text.contains("AADSTS75011")).map(|demands| format!(" {demands}")));
-        return vec![(IDP_REJECTED.found(text), Some(error))];
-    }
-    if let Some(ban) = frame_ban(flow, login, last) {
-        let rule = if passive { &PASSIVE_INTERACTION } else { &FRAME_BLOCKED };
-        return vec![(
-            rule.found(format!("{} forbids its page in a frame ({}).", last.url().server(), excerpt(&ban))),
-            Some(at),
-        )];
-    }
-    let missing = |text: String| RESPONSE_MISSING.found(text);
-    let harmless = |text: &str| missing(text.into()).warning().fix(Actor::You, "Capture the login to its end.");
-    let cut = context
-        .gaps
-        .iter()
-        .any(|gap| gap.kind == GapKind::Incomplete && gap.source == *last.source && gap.text.contains("cut off"));
-    let named_login = last.url().path.to_ascii_lowercase().contains("login") && Some(at) != login.asked;
-    let finding = match (&last.page, &last.error) {
-        _ if cut => harmless("The file is cut off before any response."),
-        (_, Some(error)) if !error.contains("ABORTED") => {
-            missing(format!("The request to {} failed with {}.", last.url().server(), excerpt(error)))
-        }
-        // SAML-tracer keeps no pages, but does record what frames post.
-        (None, _) if passive && last.started.is_none() && named_login => {
-            let text = format!(
-                "The passive request ends at {}, which by its URL is a login page (inferred).",
-                excerpt(last.url().path)
-            );
-            return vec![(PASSIVE_INTERACTION.found(text), Some(at))];
-        }
-        (None, _) if last.is_in_frame() => {
-            let text =
-                "Chrome's export leaves out what a cross-site frame posts, so this login may well have succeeded.";
-            return vec![
-                (harmless("No response is in the file, but the request ran in a frame."), None),
-                (INCOMPLETE.found(text), Some(at)),
-            ];
-        }
-        _ if last.url().server() == login.sp_host && login.sp_host != login.idp_host => {
-            missing("The IdP sent the browser back to the SP with no response.".into())
-        }
-        (Some(page), _) if !page.asks && !page.is_login() && page.text.len() > 20 && page.refresh.is_none() => {
-            missing(format!("The IdP left the user on \"{}\", and sent no response.", page.quote()))
-        }
-        _ if login.login_page == Some(at) && login.at_idp().any(|own| flow.exchanges[own].sends_password()) => {
-            harmless("The capture ends at the login page, shown again after a password: it was probably wrong.")
-        }
-        _ => harmless("The capture ends while the IdP waits for the user."),
-    };
-    vec![(finding, None)]
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Finding;
-use crate::flow::{Flow, Outcome, Story};
+use crate::flow::{Flow, Login, Outcome, Story};
 
 /// Errors from the most to the least telling: the order in which a receiver meets them, symptoms last.
 const ORDER: &[&str] = &[
@@ -60,6 +60,8 @@ enum Weight {
     /// A fault in a request explains whatever the IdP then did.
     RefusedRequest,
     Decisive,
+    /// A proxy or broker only passed on a failure that the capture shows behind it.
+    Relayed,
     /// Damage that was done to a pasted copy says little about the login itself.
     OnlyInCopy,
     /// The receiver went on in spite of it.
@@ -67,7 +69,7 @@ enum Weight {
 }
 
 fn weight(finding: &Finding, flow: &Flow) -> Weight {
-    let login = if let Some(Story::Login(login)) = finding.story { Some(&flow.logins[login]) } else { None };
+    let login = finding.story.and_then(Story::login).map(|login| &flow.logins[login]);
     let travel = finding.message.map(|message| &flow.travels[message]);
     let in_request = login.is_some_and(|login| login.request.is_some() && login.request == finding.message)
         && !SYMPTOMS.contains(&finding.rule.code);
@@ -80,16 +82,29 @@ fn weight(finding: &Finding, flow: &Flow) -> Weight {
         {
             Weight::OnlyInCopy
         }
+        _ if login.is_some_and(|login| failed_behind(login, flow).is_some())
+            && SYMPTOMS.contains(&finding.rule.code) =>
+        {
+            Weight::Relayed
+        }
+        _ if matches!(finding.story, Some(Story::Authorization(_))) && travel.is_none() => Weight::Relayed,
         _ if in_request => Weight::RefusedRequest,
         _ => Weight::Decisive,
     }
 }
 
-/// The rounds of a redirect loop are one story.
+/// The login that a proxy started for this one, if it failed.
+fn failed_behind(login: &Login, flow: &Flow) -> Option<usize> {
+    login.passed_on.filter(|&inner| flow.logins[inner].outcome == Outcome::Failure)
+}
+
+/// The rounds of a redirect loop are one story, and so is a failure along a chain of proxies.
 fn group(finding: &Finding, flow: &Flow) -> Option<(u8, usize)> {
     Some(match finding.story {
         Some(Story::Login(login)) if flow.logins[login].loop_rounds > 0 => (0, 0),
-        Some(Story::Login(login)) => (1, login),
+        Some(Story::Login(login)) => {
+            (1, std::iter::successors(Some(login), |&own| failed_behind(&flow.logins[own], flow)).last()?)
+        }
         Some(Story::Logout(logout)) => (2, logout),
         Some(Story::Authorization(authorization)) => (3, authorization),
         None => (4, finding.message?),
@@ -120,7 +135,7 @@ pub(crate) fn rank(findings: &mut Vec<Finding>, flow: &Flow) -> bool {
         let cause = members.iter().copied().find(|&index| findings[index].explains.contains(&code)).unwrap_or(error);
         for &member in members.iter().filter(|&&member| member != cause && key(error).0 != Weight::Tolerated) {
             let own = findings[member].rule.code;
-            if SYMPTOMS.contains(&own) && own != code
+            if SYMPTOMS.contains(&own) && (own != code || key(member).0 == Weight::Relayed)
                 || findings[cause].explains.contains(&own)
                 || ECHOES.contains(&(code, own))
             {

@@ -3,6 +3,7 @@
 use super::{Actor, Context, Family, Finding, Rule, Severity};
 use crate::flow::cookies::{Reason, Withheld};
 use crate::flow::{Flow, Login, LoginKind, Reception, Story, sharing};
+use crate::input::Exchange;
 
 pub(super) static FAMILY: Family =
     Family { name: "Cookies and sessions", rules: &[&NOT_SENT, &SESSION_UNUSED], capture, ..Family::NO_CHECKS };
@@ -12,7 +13,7 @@ static NOT_SENT: Rule = Rule {
     severity: Severity::Warning,
     title: "the browser withheld a cookie that the login needs",
     about: "A host set a cookie, a later request to it lacked the cookie, and that request then failed, looped or got NoPassive. It is the cause \
-            when it explains such an error. Never raised where the export has no cookies.",
+            when it explains such an error. Never raised where the export has no cookies, or the error page names another fault.",
     actor: Actor::Sp,
     fix: "Set the cookie with SameSite=None; Secure.",
     spec: "RFC 6265bis, 5.6.7 and 5.8.3",
@@ -32,17 +33,15 @@ fn capture(context: &Context, out: &mut Vec<Finding>) {
     let flow = context.flow;
     let mut loop_explained = false;
     for (index, login) in context.logins().filter(|(_, login)| !login.is_replay) {
-        let no_passive = login
-            .response
-            .and_then(|response| flow.messages[response].status())
-            .is_some_and(|status| status.is_no_passive());
+        let no_passive = login.got_no_passive(flow);
         let refused_passively = login.kind == LoginKind::Passive && (no_passive || login.login_page.is_some());
         let found = match (login.reception, login.idp_error) {
             _ if refused_passively => {
                 login.asked.and_then(|asked| lost_session(flow, index, asked)).map(|lost| (lost, Actor::Idp, &[][..]))
             }
+            (Reception::Rejected(at), _) | (_, Some(at)) if blames_something_else(&flow.exchanges[at]) => None,
             (_, Some(error)) => lost_state(flow, index, error).map(|lost| (lost, Actor::Idp, &["idp-rejected"][..])),
-            _ if !login.response.is_none_or(|response| flow.messages[response].is_success()) => None,
+            _ if login.was_declined(flow) => None,
             (Reception::Restarted(_), _) if login.loop_rounds > 0 && std::mem::replace(&mut loop_explained, true) => {
                 None
             }
@@ -59,6 +58,24 @@ fn capture(context: &Context, out: &mut Vec<Finding>) {
             None => {}
         }
     }
+}
+
+/// Browsers keep every Lax cookie from the POST of every login, so a page that names another fault is believed.
+fn blames_something_else(refusal: &Exchange) -> bool {
+    const OTHER: [&str; 9] = [
+        "signature",
+        "certificate",
+        "audience",
+        "decrypt",
+        "attribute",
+        "issuer",
+        "destination",
+        "recipient",
+        "not assigned",
+    ];
+    const STATE: [&str; 6] = ["cookie", "session", "state", "inresponseto", "csrf", "correlation"];
+    let words = refusal.page.as_ref().map(|page| page.quote().to_lowercase()).unwrap_or_default();
+    OTHER.iter().any(|sign| words.contains(sign)) && !STATE.iter().any(|sign| words.contains(sign))
 }
 
 fn not_sent(flow: &Flow, at: usize, cookie: &Withheld, owner: Actor) -> Finding {

@@ -1,12 +1,14 @@
 //! Traits of a sound message that are known to break receivers.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::{Actor, Family, Finding, Rule, Severity, Subject};
 use crate::base::text::{excerpt, trim_xml};
 use crate::base::time::span;
-use crate::crypto::Status;
-use crate::protocol::time_of;
+use crate::crypto::{Signature, Status, Trust};
+use crate::flow::Story;
+use crate::protocol::{Assertion, time_of};
 use crate::xml::{Kind, Node};
 
 pub(super) static FAMILY: Family = Family { name: "Interoperability", rules: &[&HAZARD], message, ..Family::NO_CHECKS };
@@ -22,144 +24,187 @@ static HAZARD: Rule = Rule {
     spec: "",
 };
 
-fn message(subject: &Subject, out: &mut Vec<Finding>) {
-    let message = subject.message;
-    if subject.was_accepted() || message.is_metadata() {
-        return;
-    }
-    let mut note = |at: Option<Node>, text: &str, fix: &'static str| {
-        out.extend(
-            at.map(|node| Finding { quiet: true, ..HAZARD.found(text).at(node.spot()).fix(Actor::Receiver, fix) }),
-        );
-    };
-    let root = message.root();
-    let sound = || message.signatures.iter().filter(|signature| signature.status() == Status::Valid);
-    let signed = |kind: Kind, has: &dyn Fn(&str) -> bool| {
-        let found = root.subtree().filter(|node| node.kind() == kind && has(node.content()));
-        found.filter_map(Node::parent).find(|node| sound().any(|own| own.node.is_some() && own.takes_in(*node)))
-    };
-    note(
-        signed(Kind::Text, &|text| text.as_bytes().contains(&b'\r')),
-        "Signed text holds a carriage return (&#13;), which .NET and some other libraries digest wrongly.",
-        "Update the library, or have the sender remove the carriage return before signing.",
-    );
-    note(
-        signed(Kind::Text, &|text| !text.is_ascii()),
-        "Signed text has non-ASCII characters. A receiver that decodes it as ASCII or a code page gets another digest.",
-        "Decode the base64 as UTF-8.",
-    );
-    note(
-        signed(Kind::Comment, &|_| true),
-        "Signed content holds a comment. Signatures ignore it, and some libraries read only the text before it.",
-        "Read all text of an element, and update the library: this is a known attack.",
-    );
-    let lower_case = message
-        .payload
-        .transport
-        .signature
-        .as_ref()
-        .is_some_and(|query| query.signed.iter().any(|(_, value)| value.contains("%2f") || value.contains("%3a")));
-    note(
-        lower_case.then_some(root),
-        "The signed query has lower-case escapes, as AD FS writes them. A receiver that encodes it again gets other bytes.",
-        "Verify the raw query string.",
-    );
-    let padded = |node: &Node| {
-        matches!(node.name(), "Issuer" | "NameID" | "Audience" | "AttributeValue" | "AuthnContextClassRef") && {
-            let text = node.text();
-            trim_xml(&text).len() != text.len() && !trim_xml(&text).is_empty()
-        }
-    };
-    note(
-        root.descendants().find(padded),
-        "A value is padded with white space. It was compared trimmed here; many receivers compare it as it is.",
-        "Trim values, or have the sender write them without padding.",
-    );
-    let modern = message.decryptions.iter().find(|own| own.algorithms.iter().any(|uri| uri.contains("xmlenc11#")));
-    note(
-        modern.map(|own| message.document.node(own.node)),
-        "It uses an algorithm of XML Encryption 1.1 (AES-GCM or the newer RSA-OAEP), which older libraries lack.",
-        "Update the library, or list the supported algorithms in the SP's metadata.",
-    );
-    let beside =
-        root.find_all("EncryptedKey").find(|key| key.parent().is_some_and(|parent| parent.name() != "KeyInfo"));
-    note(
-        beside,
-        "EncryptedKey stands beside EncryptedData, as Okta writes it. Some libraries look only inside.",
-        "Update the library.",
-    );
-    let wrapped = subject
-        .travel
-        .delivery()
-        .and_then(|at| subject.context.flow.exchanges[at].request_body.as_ref())
-        .is_some_and(|body| body.contains("%0A"));
-    note(
-        wrapped.then_some(root),
-        "The base64 in the form has line breaks, which strict decoders refuse.",
-        "Ignore white space in base64.",
-    );
-    let later_key = sound().any(|own| {
-        own.key
-            .as_ref()
-            .is_some_and(|(key, _)| own.trusted.iter().skip(1).any(|other| std::sync::Arc::ptr_eq(key, other)))
-    });
-    note(
-        later_key.then_some(root),
-        "It is signed with a trusted key other than the first. Some libraries try only the first certificate in metadata.",
-        "Trust every signing certificate in the metadata.",
-    );
+/// A trait to look for, and what to say where it is found.
+struct Hazard {
+    find: for<'a> fn(&Subject<'a>) -> Option<Node<'a>>,
+    text: &'static str,
+    fix: &'static str,
+}
 
-    let Some(&assertion) = subject.assertions.first().filter(|_| subject.logs_in() && message.is("Response")) else {
+const HAZARDS: &[Hazard] = &[
+    Hazard {
+        find: |subject| signed_content(subject, Kind::Text, |text| text.contains('\r')),
+        text: "Signed text holds a carriage return (&#13;), which .NET and some other libraries digest wrongly.",
+        fix: "Update the library, or have the sender remove the carriage return before signing.",
+    },
+    Hazard {
+        find: |subject| signed_content(subject, Kind::Text, |text| !text.is_ascii()),
+        text: "Signed text has non-ASCII characters. A receiver that decodes it as ASCII or a code page gets another digest.",
+        fix: "Decode the base64 as UTF-8.",
+    },
+    Hazard {
+        find: |subject| signed_content(subject, Kind::Comment, |_| true),
+        text: "Signed content holds a comment. Signatures ignore it, and some libraries read only the text before it.",
+        fix: "Read all text of an element, and update the library: this is a known attack.",
+    },
+    Hazard {
+        find: inherited_signature_prefix,
+        text: "The signature's prefix is declared outside the signed element. A receiver that cuts the element out loses it.",
+        fix: "Verify the signature in the whole document.",
+    },
+    Hazard {
+        find: lower_case_escapes,
+        text: "The signed query has lower-case escapes, as AD FS writes them. A receiver that encodes it again gets other bytes.",
+        fix: "Verify the raw query string.",
+    },
+    Hazard {
+        find: |subject| subject.message.root().descendants().find(|node| is_padded(*node)),
+        text: "A value is padded with white space. It was compared trimmed here; many receivers compare it as it is.",
+        fix: "Trim values, or have the sender write them without padding.",
+    },
+    Hazard {
+        find: newer_encryption,
+        text: "It uses an algorithm of XML Encryption 1.1 (AES-GCM or the newer RSA-OAEP), which older libraries lack.",
+        fix: "Update the library, or list the supported algorithms in the SP's metadata.",
+    },
+    Hazard {
+        find: key_beside_data,
+        text: "EncryptedKey stands beside EncryptedData, as Okta writes it. Some libraries look only inside.",
+        fix: "Update the library.",
+    },
+    Hazard {
+        find: wrapped_base64,
+        text: "The base64 in the form has line breaks, which strict decoders refuse.",
+        fix: "Ignore white space in base64.",
+    },
+    Hazard {
+        find: later_key,
+        text: "It is signed with a trusted key other than the first. Some libraries try only the first certificate in metadata.",
+        fix: "Trust every signing certificate in the metadata.",
+    },
+    Hazard {
+        find: |subject| Some(login_assertion(subject).filter(|&own| signed_parts(subject, own) == (true, false))?.0),
+        text: "Only the Response is signed. Some SPs want the assertion signed.",
+        fix: "Accept a signed Response, or have the IdP sign both.",
+    },
+    Hazard {
+        find: |subject| {
+            (signed_parts(subject, login_assertion(subject)?) == (false, true)).then(|| subject.message.root())
+        },
+        text: "Only the assertion is signed. Some SPs, such as node-saml from version 4, want the Response signed.",
+        fix: "Accept a signed assertion, or have the IdP sign both.",
+    },
+];
+
+fn message(subject: &Subject, out: &mut Vec<Finding>) {
+    if subject.was_accepted() || subject.message.is_metadata() {
         return;
-    };
-    let (outer, inner) = (message.covering(message.core()).next().is_some(), assertion.0.child("Signature").is_some());
-    note(
-        (outer && !inner).then_some(assertion.0),
-        "Only the Response is signed. Some SPs want the assertion signed.",
-        "Accept a signed Response, or have the IdP sign both.",
-    );
-    note(
-        (inner && !outer).then_some(root),
-        "Only the assertion is signed. Some SPs, such as node-saml from version 4, want the Response signed.",
-        "Accept a signed assertion, or have the IdP sign both.",
-    );
-    let mut names = HashSet::new();
-    if let Some(repeated) = assertion.attributes().into_iter().find(|attribute| !names.insert(attribute.name)) {
-        let text = format!(
-            "The attribute {} occurs more than once, which java-saml and others refuse.",
-            excerpt(repeated.name)
-        );
-        note(
-            Some(repeated.node),
-            &text,
-            "Allow repeated names, or have the IdP send one Attribute with several values.",
-        );
     }
-    let age = || Some(message.issue_instant()?.duration_since(time_of(assertion.authn_statement()?, "AuthnInstant")?));
-    if let Some(age) = age().filter(|age| age.as_hours() >= 2) {
+    out.extend(HAZARDS.iter().filter_map(|hazard| Some(note((hazard.find)(subject)?, hazard.text, hazard.fix))));
+    if let Some(assertion) = login_assertion(subject) {
+        out.extend(repeated_attribute(assertion));
+        out.extend(old_login(subject, assertion));
+    }
+}
+
+fn note(at: Node, text: &str, fix: &'static str) -> Finding {
+    Finding { quiet: true, ..HAZARD.found(text).at(at.spot()).fix(Actor::Receiver, fix) }
+}
+
+fn sound_signatures<'a>(subject: &Subject<'a>) -> impl Iterator<Item = &'a Signature> + use<'a> {
+    subject.message.signatures.iter().filter(|signature| signature.status() == Status::Valid)
+}
+
+/// The first element under a sound XML signature with such text, or such a comment.
+fn signed_content<'a>(subject: &Subject<'a>, kind: Kind, has: fn(&str) -> bool) -> Option<Node<'a>> {
+    let is_signed = |node: &Node| sound_signatures(subject).any(|own| own.node.is_some() && own.takes_in(*node));
+    let found = subject.message.root().subtree().filter(|node| node.kind() == kind && has(node.content()));
+    found.filter_map(Node::parent).find(is_signed)
+}
+
+fn inherited_signature_prefix<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let declares = |node: Node, prefix: &str| node.declarations().any(|(own, _)| own == prefix);
+    let mut nodes = sound_signatures(subject).filter_map(|own| Some(subject.message.document.node(own.node?)));
+    nodes.find(|node| !declares(*node, node.prefix()) && !node.parent().is_some_and(|own| declares(own, node.prefix())))
+}
+
+fn lower_case_escapes<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let query = subject.message.payload.transport.signature.as_ref()?;
+    let found = query.signed.iter().any(|(_, value)| value.contains("%2f") || value.contains("%3a"));
+    found.then(|| subject.message.root())
+}
+
+fn is_padded(node: Node) -> bool {
+    if !matches!(node.name(), "Issuer" | "NameID" | "Audience" | "AttributeValue" | "AuthnContextClassRef") {
+        return false;
+    }
+    let text = node.text();
+    (1..text.len()).contains(&trim_xml(&text).len())
+}
+
+fn newer_encryption<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let mut parts = subject.message.decryptions.iter();
+    let part = parts.find(|own| own.algorithms.iter().any(|uri| uri.contains("xmlenc11#")))?;
+    Some(subject.message.document.node(part.node))
+}
+
+fn key_beside_data<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let mut keys = subject.message.root().find_all("EncryptedKey");
+    keys.find(|key| key.parent().is_some_and(|parent| parent.name() != "KeyInfo"))
+}
+
+fn wrapped_base64<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let name = subject.message.payload.transport.parameter.as_deref().filter(|name| name.starts_with("SAML"))?;
+    let value = subject.context.flow.exchanges[subject.travel.delivery()?].parameter(name)?;
+    value.contains('\n').then(|| subject.message.root())
+}
+
+fn later_key<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let is_later = |own: &Signature| {
+        own.key.as_ref().is_some_and(|(key, trust)| *trust == Trust::Trusted && !Arc::ptr_eq(key, &own.trusted[0]))
+    };
+    sound_signatures(subject).any(is_later).then(|| subject.message.root())
+}
+
+fn login_assertion<'a>(subject: &Subject<'a>) -> Option<Assertion<'a>> {
+    subject.assertions.first().copied().filter(|_| subject.logs_in() && subject.message.is("Response"))
+}
+
+/// Whether the Response is signed, and whether the assertion itself is.
+fn signed_parts(subject: &Subject, assertion: Assertion) -> (bool, bool) {
+    (subject.message.covering(subject.message.core()).next().is_some(), assertion.0.child("Signature").is_some())
+}
+
+fn repeated_attribute(assertion: Assertion) -> Option<Finding> {
+    let mut names = HashSet::new();
+    let repeated = assertion.attributes().into_iter().find(|attribute| !names.insert(attribute.name))?;
+    let text =
+        format!("The attribute {} occurs more than once, which java-saml and others refuse.", excerpt(repeated.name));
+    Some(note(repeated.node, &text, "Allow repeated names, or have the IdP send one Attribute with several values."))
+}
+
+fn old_login(subject: &Subject, assertion: Assertion) -> Option<Finding> {
+    let statement = assertion.authn_statement()?;
+    let age = subject.message.issue_instant()?.duration_since(time_of(statement, "AuthnInstant")?);
+    (age.as_hours() >= 2).then(|| {
         let text = format!(
             "The user logged in {} before this response. Spring Security SAML allows two hours by default.",
             span(age)
         );
-        note(assertion.authn_statement(), &text, "Raise the SP's maximum authentication age, or send ForceAuthn.");
-    }
+        note(statement, &text, "Raise the SP's maximum authentication age, or send ForceAuthn.")
+    })
 }
 
-/// Where a refusal is the only error of a story, the hazards are the best leads.
+/// Where a refusal is the only error of a login or logout, the hazards are the best leads.
 pub(super) fn bring_forward(findings: &mut [Finding]) {
-    let is_refusal =
-        |finding: &Finding| matches!(finding.rule.code, "sp-rejected" | "idp-rejected" | "response-missing");
-    let key =
-        |finding: &Finding| if let Some(crate::flow::Story::Login(login)) = finding.story { Some(login) } else { None };
-    let telling = findings.iter().filter(|finding| finding.is_error() || !finding.explains.is_empty());
-    let (refused, explained): (Vec<&Finding>, Vec<&Finding>) = telling.partition(|finding| is_refusal(finding));
-    let explained: HashSet<usize> = explained.into_iter().filter_map(key).collect();
-    let unexplained: HashSet<usize> =
-        refused.into_iter().filter_map(key).filter(|login| !explained.contains(login)).collect();
-    for finding in findings
-        .iter_mut()
-        .filter(|finding| finding.is(&HAZARD) && key(finding).is_some_and(|login| unexplained.contains(&login)))
-    {
-        finding.quiet = false;
+    const REFUSALS: [&str; 4] = ["sp-rejected", "idp-rejected", "response-missing", "redirect-loop"];
+    let mut unexplained: HashMap<Story, bool> = HashMap::new();
+    for finding in findings.iter().filter(|finding| finding.is_error() || !finding.explains.is_empty()) {
+        if let Some(story) = finding.story {
+            *unexplained.entry(story).or_insert(true) &= REFUSALS.contains(&finding.rule.code);
+        }
+    }
+    for hazard in findings.iter_mut().filter(|finding| finding.is(&HAZARD)) {
+        hazard.quiet = hazard.story.is_none_or(|story| unexplained.get(&story) != Some(&true));
     }
 }

@@ -6,7 +6,7 @@ use crate::base::time::show;
 use crate::base::url::Url;
 use crate::flow::Login;
 use crate::input::Binding;
-use crate::protocol::time_of;
+use crate::protocol::{Message, UNSPECIFIED, time_of};
 use crate::xml::Node;
 
 pub(super) static FAMILY: Family =
@@ -97,7 +97,7 @@ fn other_session(subject: &Subject, core: Node) -> Option<Finding> {
     if in_a_crowd || verdicts.iter().any(Option::is_none) { None } else { verdicts.into_iter().next()? }
 }
 
-fn difference(subject: &Subject, login: &crate::protocol::Message) -> Option<Finding> {
+fn difference<'a>(subject: &Subject<'a>, login: &'a Message) -> Option<Finding> {
     let differs = |what: &str, at: Node, then: &str, now: &str| {
         SESSION
             .found(format!("{what} is not that of the login."))
@@ -108,9 +108,11 @@ fn difference(subject: &Subject, login: &crate::protocol::Message) -> Option<Fin
         if then.value() != now.value() {
             return Some(differs("The NameID", now, &then.value(), &now.value()));
         }
+        // A qualifier that is left out defaults to the party's own name; a Format, to unspecified.
+        let value = |name_id: Node<'a>, name: &str| name_id.get(name).or((name == "Format").then_some(UNSPECIFIED));
         let changed = ["Format", "NameQualifier", "SPNameQualifier"]
             .into_iter()
-            .find_map(|name| Some((name, then.get(name)?, now.get(name)?)).filter(|(_, then, now)| then != now));
+            .find_map(|name| Some((name, value(then, name)?, value(now, name)?)).filter(|(_, then, now)| then != now));
         if let Some((name, before, after)) = changed {
             return Some(differs(&format!("The NameID's {name}"), now, before, after));
         }

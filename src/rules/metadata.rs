@@ -92,13 +92,15 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
 }
 
 fn issuers_differ(subject: &Subject) -> Option<Finding> {
-    let outer = subject.message.core().child("Issuer").filter(|_| subject.logs_in())?.value();
+    let outer = subject.message.core().child("Issuer").map(Node::value);
+    // With no Issuer on the Response, the first assertion's keys verify it, and must not speak for the others.
+    let outer = outer.or_else(|| subject.assertions.first()?.issuer()).filter(|_| subject.logs_in())?;
     let inner = subject
         .assertions
         .iter()
         .filter_map(|assertion| assertion.0.child("Issuer"))
         .find(|inner| inner.value() != outer && !inner.end_tag().is_empty())?;
-    let finding = ISSUER.found("The assertion has another issuer than the Response.").at(inner.spot());
+    let finding = ISSUER.found("The assertion has another issuer than the rest of the Response.").at(inner.spot());
     Some(
         finding
             .compare(("on Response", &outer), ("on Assertion", &inner.value()))

@@ -110,8 +110,7 @@ fn any_message(subject: &Subject, breaches: &mut Breaches) {
     let undirected =
         in_browser && message.is_signed() && core.get("Destination").is_none() && core.name() != "Assertion";
     breaches.warn(undirected, core, "A signed message must have a Destination", "bindings 3.4.5.2, 3.5.5.2");
-    let long_state = message.payload.transport.relay_state.as_ref().is_some_and(|state| state.len() > 80)
-        && subject.request.is_none();
+    let long_state = has_overlong_state(subject);
     breaches.warn(long_state, core, "RelayState is longer than 80 bytes, and some IdPs cut it", "bindings 3.4.3");
     let signed_inside = message.binding() == Some(Binding::Redirect) && core.child("Signature").is_some();
     breaches.warn(
@@ -141,10 +140,21 @@ fn any_message(subject: &Subject, breaches: &mut Breaches) {
         let elsewhere = |target| {
             Some(target) != node.parent().map(|parent| parent.id) && message.document.node(target).is_element()
         };
+        let outside = |uri: &str| !uri.is_empty() && !uri.starts_with('#');
         let strays =
-            signature.references.len() > 1 || signature.references.iter().filter_map(|own| own.target).any(elsewhere);
+            signature.references.iter().filter_map(|own| message.document.node(own.node).get("URI")).any(outside)
+                || signature.references.len() > 1
+                || signature.references.iter().filter_map(|own| own.target).any(elsewhere);
         breaches.warn(strays, node, "A signature must have one Reference, to the element that holds it", "core 5.4.2");
     }
+}
+
+/// Most products pass the limit and most IdPs let them, so it counts only until an answer shows that it did no harm.
+fn has_overlong_state(subject: &Subject) -> bool {
+    let state = &subject.message.payload.transport.relay_state;
+    let answer = subject.travel.answer.map(|answer| &subject.context.flow.messages[answer]);
+    let came_back = answer.is_some_and(|answer| answer.payload.transport.relay_state == *state);
+    subject.message.kind().ends_with("Request") && state.as_ref().is_some_and(|state| state.len() > 80) && !came_back
 }
 
 fn any_assertion(assertion: Assertion, breaches: &mut Breaches) {

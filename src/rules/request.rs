@@ -3,8 +3,8 @@
 use super::compare::near_miss;
 use super::{Actor, Context, Family, Finding, Rule, Severity, Subject};
 use crate::base::text::{excerpt, list};
-use crate::input::is_masked;
-use crate::protocol::SamlAttribute;
+use crate::input::{Exchange, is_masked};
+use crate::protocol::{SamlAttribute, UNSPECIFIED, is_true, time_of};
 use crate::reference::uris;
 use crate::xml::Node;
 
@@ -81,7 +81,6 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
 }
 
 fn name_id_format(subject: &Subject, request: Node) -> Option<Finding> {
-    const UNSPECIFIED: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified";
     let asked = request
         .child("NameIDPolicy")?
         .get("Format")
@@ -111,7 +110,6 @@ fn authn_context(subject: &Subject, request: Node) -> Option<Finding> {
 }
 
 fn force_authn(subject: &Subject, request: Node) -> Option<Finding> {
-    use crate::protocol::{is_true, time_of};
     let statement = subject.assertions.first()?.authn_statement().filter(|_| is_true(request.get("ForceAuthn")))?;
     let logged_in = time_of(statement, "AuthnInstant")?;
     // Both tests, so that a difference between the two clocks is not mistaken for an old login.
@@ -138,12 +136,16 @@ fn relay_state(subject: &Subject) -> Option<Finding> {
         // A paste may simply have left it out.
         None => {
             let exchange = &subject.context.flow.exchanges[subject.travel.delivery()?];
-            let seen_whole = exchange.request_body.as_ref().is_none_or(|body| !body.contains("%7B"))
-                && !exchange.payloads.is_empty();
-            (seen_whole && exchange.parameter("RelayState").is_none())
+            let whole = !exchange.payloads.is_empty() && !is_json(exchange);
+            (whole && exchange.parameter("RelayState").is_none())
                 .then(|| RELAY_STATE.found(format!("The request sent \"{}\", and none came back.", excerpt(sent))))
         }
     }
+}
+
+/// Some operators pass the message in JSON, where RelayState goes by another name.
+fn is_json(exchange: &Exchange) -> bool {
+    exchange.request_body.as_ref().is_some_and(|body| body.starts_with('{') || body.contains("%7B"))
 }
 
 fn attributes(subject: &Subject, out: &mut Vec<Finding>) {
@@ -151,12 +153,8 @@ fn attributes(subject: &Subject, out: &mut Vec<Finding>) {
     let services = subject.sp_role().map_or(&[][..], |role| &role.services);
     let service = services.iter().find(|(index, _)| Some(index.as_str()) == asked_index).or(services.first());
     let options = subject.options;
-    let mut needed: Vec<&String> = options
-        .attributes
-        .iter()
-        .chain(&options.user_id_attribute)
-        .chain(service.into_iter().flat_map(|(_, names)| names))
-        .collect();
+    let given = options.attributes.iter().chain(&options.user_id_attribute).filter(|_| !subject.is_for_another_sp());
+    let mut needed: Vec<&String> = given.chain(service.into_iter().flat_map(|(_, names)| names)).collect();
     needed.sort_unstable();
     needed.dedup();
     if needed.is_empty() {
@@ -179,33 +177,31 @@ fn attributes(subject: &Subject, out: &mut Vec<Finding>) {
 }
 
 fn missing(subject: &Subject, name: &str, present: &[SamlAttribute]) -> Finding {
-    let last_part = |name: &str| uris::short(name).rsplit(['/', ':']).next().unwrap_or_default().to_ascii_lowercase();
-    let likeness = |own: &SamlAttribute| match () {
-        _ if own.name == name => Some("It is there, but has no value."),
-        _ if own.node.get("FriendlyName") == Some(name) => {
-            Some("It is only the FriendlyName of another, which SPs ignore.")
-        }
-        _ if last_part(own.name) == last_part(name) || near_miss(name, own.name).is_some() => {
-            Some("One with a similar Name is.")
-        }
-        _ if last_part(own.name).contains(&last_part(name)) => Some("One with a similar Name is."),
-        _ => None,
-    };
-    let text = format!("The attribute {} is not sent.", excerpt(name));
-    match present.iter().find_map(|own| Some((own, likeness(own)?))) {
-        Some((own, hint)) => {
-            ATTRIBUTE.found(format!("{text} {hint}")).at(own.node.spot()).compare(("needed", name), ("Name", own.name))
-        }
-        None if present.is_empty() => {
-            ATTRIBUTE.found(format!("{text} There are no attributes at all.")).at(subject.message.core().spot())
-        }
-        None => ATTRIBUTE.found(format!("{text} These are: {}.", list(present.iter().map(|own| own.name)))).at(present
-            [0]
-        .node
-        .parent()
-        .unwrap_or(present[0].node)
-        .spot()),
+    let named = format!("The attribute {}", excerpt(name));
+    if let Some(empty) = present.iter().find(|own| own.name == name) {
+        return ATTRIBUTE.found(format!("{named} is sent, but has no value.")).at(empty.node.spot());
     }
+    let last_part = |name: &str| uris::short(name).rsplit(['/', ':']).next().unwrap_or_default().to_ascii_lowercase();
+    let is_similar =
+        |own: &&SamlAttribute| last_part(own.name).contains(&last_part(name)) || near_miss(name, own.name).is_some();
+    let friendly = present.iter().find(|own| own.node.get("FriendlyName") == Some(name));
+    let (text, at) = match (friendly.or(present.iter().find(is_similar)), present.first()) {
+        (Some(own), _) => {
+            let hint = if friendly.is_some() {
+                "It is only the FriendlyName of another, which SPs ignore"
+            } else {
+                "One with a similar Name is"
+            };
+            let finding = ATTRIBUTE.found(format!("{named} is not sent. {hint}.")).at(own.node.spot());
+            return finding.compare(("needed", name), ("Name", own.name));
+        }
+        (None, Some(first)) => (
+            format!("Those sent are {}.", list(present.iter().map(|own| own.name))),
+            first.node.parent().unwrap_or(first.node),
+        ),
+        (None, None) => ("There are no attributes at all.".into(), subject.message.core()),
+    };
+    ATTRIBUTE.found(format!("{named} is not sent. {text}")).at(at.spot())
 }
 
 /// An answer that is not in the file, such as an artifact, still shows its RelayState.

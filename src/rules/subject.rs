@@ -131,6 +131,11 @@ impl<'a> Subject<'a> {
         self.message.is_login_response() || matches!(self.message.kind(), "Assertion" | "EncryptedAssertion")
     }
 
+    /// Whether `--audience` names the SP of another login in view, so that the options are not about this one.
+    pub(super) fn is_for_another_sp(&self) -> bool {
+        self.context.claimed[0] && self.login.is_some_and(|login| login.sp != self.options.audience)
+    }
+
     /// Whether the capture shows that the receiver took this message.
     pub(super) fn was_accepted(&self) -> bool {
         match self.travel.answer {

@@ -1,10 +1,12 @@
 //! What Adobe Pass needs of an authorization, on the back channel and as the browser hears of it.
 
+use std::collections::HashMap;
+
 use crate::base::text::{excerpt, list};
 use crate::base::time::show;
 use crate::crypto::Examined;
-use crate::flow::{Authorization, user_ids};
-use crate::protocol::adobe::{CHANNEL_LIST, CallKind};
+use crate::flow::{Authorization, Flow, Story, user_ids};
+use crate::protocol::adobe::{CHANNEL_LIST, CallKind, Verdict};
 use crate::protocol::xacml::Query;
 use crate::rules::authorization::{DENIED, authorization};
 use crate::rules::compare::closest;
@@ -151,39 +153,47 @@ fn query(subject: &Subject, own: &Authorization, login: Option<&Examined>, out: 
 
 pub(super) fn calls(context: &Context, out: &mut Vec<Finding>) {
     let flow = context.flow;
+    let logged = logged_denials(flow);
     for (index, call) in flow.calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.as_ref()?))) {
+        let exchange = &flow.exchanges[index];
         let mut add = |finding: Finding| out.push(Finding { exchange: Some(index), ..finding });
         for verdict in call.verdicts.iter().filter(|verdict| !verdict.authorized) {
-            let reason = verdict.reason.as_deref().unwrap_or("no reason given");
-            let text = format!(
-                "Adobe Pass denies {} in an HTTP {}: {}",
-                excerpt(&verdict.resource),
-                flow.exchanges[index].status,
-                excerpt(reason)
-            );
-            let finding = match reason {
-                _ if reason.contains("parental") => {
-                    DENIED.found(text).fix(Actor::Subscriber, "Change the parental controls with the MVPD.")
-                }
-                _ if reason.contains("hba") => DENIED
-                    .found(text)
-                    .fix(Actor::Subscriber, "Log in with a password: this network refuses home-based logins."),
-                _ => DENIED.found(text).fix(
-                    Actor::DecisionPoint,
-                    "Add the decision point's log for this instant: the reason is only there.",
-                ),
-            };
+            let story = logged.get(&verdict.resource).copied().map(Story::Authorization);
+            let finding = Finding { story, ..denial(verdict, exchange.status, story.is_some()) };
             // A preflight only decides which lock icons to show.
             add(if call.kind == CallKind::Preauthorize { finding.warning() } else { finding });
         }
-        let lapsed = call
-            .login_expires
-            .zip(flow.exchanges[index].date().or(flow.clocks.time_of(index)))
-            .filter(|(end, now)| end <= now);
-        if let Some((end, _)) = lapsed {
+        let now = exchange.date().or(flow.clocks.time_of(index));
+        if let Some(end) = call.login_expires.filter(|end| now.is_some_and(|now| *end <= now)) {
             add(TOKEN_EXPIRED.found(format!("The AuthN token expired at {}.", show(end))));
         } else if call.pending_logout {
             add(TOKEN_EXPIRED.found("Adobe reports a pending logout."));
         }
     }
+}
+
+/// For each resource, the last authorization in which the decision point refused it.
+fn logged_denials(flow: &Flow) -> HashMap<String, usize> {
+    let mut denials = HashMap::new();
+    for (index, own) in flow.authorizations.iter().enumerate().filter(|_| !flow.calls.is_empty()) {
+        let results = own.answer.map(|answer| flow.messages[answer].results()).unwrap_or_default();
+        for (position, result) in results.iter().enumerate().filter(|(_, result)| !result.is_permit()) {
+            denials.extend(own.resource(flow, position, result.resource.as_deref()).map(|name| (name, index)));
+        }
+    }
+    denials
+}
+
+fn denial(verdict: &Verdict, status: u16, is_logged: bool) -> Finding {
+    let reason = verdict.reason.as_deref().unwrap_or("no reason given");
+    let text = format!("Adobe Pass denies {} in an HTTP {status}: {}", excerpt(&verdict.resource), excerpt(reason));
+    let (actor, fix) = match reason {
+        _ if reason.contains("parental") => (Actor::Subscriber, "Change the parental controls with the MVPD."),
+        _ if reason.contains("hba") => {
+            (Actor::Subscriber, "Log in with a password: this network refuses home-based logins.")
+        }
+        _ if is_logged => (Actor::DecisionPoint, "See the decision point's own answer, which is in this capture."),
+        _ => (Actor::DecisionPoint, "Add the decision point's log for this instant: the reason is only there."),
+    };
+    DENIED.found(text).fix(actor, fix)
 }

@@ -1,0 +1,109 @@
+//! Why no answer reached the SP.
+
+use super::{FRAME_BLOCKED, PASSIVE_INTERACTION, RESPONSE_MISSING, refusal};
+use crate::base::text::excerpt;
+use crate::base::url::Url;
+use crate::flow::{Flow, Login, LoginKind};
+use crate::input::{Exchange, GapKind};
+use crate::rules::input::INCOMPLETE;
+use crate::rules::{Actor, Context, Finding};
+
+/// Each finding with the exchange that shows it.
+pub(super) fn findings(context: &Context, login: &Login) -> Vec<(Finding, Option<usize>)> {
+    let (flow, passive) = (context.flow, login.kind == LoginKind::Passive);
+    if let Some(page) = login.login_page.filter(|_| passive) {
+        let text = format!("{} answered the passive request with its login page.", login.idp_host);
+        return vec![(PASSIVE_INTERACTION.found(text), Some(page))];
+    }
+    let is_open =
+        login.asked.is_some() && login.delivery.is_none() && login.passed_on.is_none() && login.loop_rounds == 0;
+    let Some(at) = login.at_idp().rfind(|&at| is_open && !flow.exchanges[at].is_scripted()) else { return Vec::new() };
+    let last = &flow.exchanges[at];
+    if let Some(error) = login.idp_error {
+        return vec![(refusal::by_idp(flow, login, error), Some(error))];
+    }
+    // The dropped page may be the very form that would have posted the response.
+    if let Some(ban) = frame_ban(login, last) {
+        let rule = if passive { &PASSIVE_INTERACTION } else { &FRAME_BLOCKED };
+        let text = format!("{} forbids its page in a frame ({}).", last.url().server(), excerpt(&ban));
+        return vec![(rule.found(text), Some(at))];
+    }
+    if login.response.is_some() {
+        return Vec::new();
+    }
+    let is_cut = context
+        .gaps
+        .iter()
+        .any(|gap| gap.kind == GapKind::Incomplete && gap.source == *last.source && gap.text.contains("cut off"));
+    if is_cut {
+        return vec![(harmless("The file is cut off before any response."), None)];
+    }
+    if let Some(error) = last.error.as_ref().filter(|error| !error.contains("ABORTED")) {
+        let text = format!("The request to {} failed with {}.", last.url().server(), excerpt(error));
+        return vec![(RESPONSE_MISSING.found(text), None)];
+    }
+    // SAML-tracer keeps no pages, but does record what frames post.
+    let named_login = last.url().path.to_ascii_lowercase().contains("login") && Some(at) != login.asked;
+    if last.page.is_none() && passive && last.started.is_none() && named_login {
+        let path = excerpt(last.url().path);
+        let text = format!("The passive request ends at {path}, which by its URL is a login page (inferred).");
+        return vec![(PASSIVE_INTERACTION.found(text), Some(at))];
+    }
+    if last.page.is_none() && last.is_in_frame() {
+        let text = "Chrome's export leaves out what a cross-site frame posts, so this login may well have succeeded.";
+        return vec![
+            (harmless("No response is in the file, but the request ran in a frame."), None),
+            (INCOMPLETE.found(text), Some(at)),
+        ];
+    }
+    vec![(dead_end(flow, login, at), None)]
+}
+
+fn harmless(text: &str) -> Finding {
+    RESPONSE_MISSING.found(text).warning().fix(Actor::You, "Capture the login to its end.")
+}
+
+fn dead_end(flow: &Flow, login: &Login, at: usize) -> Finding {
+    let last = &flow.exchanges[at];
+    if last.url().server() == login.sp_host && login.sp_host != login.idp_host {
+        return RESPONSE_MISSING.found("The IdP sent the browser back to the SP with no response.");
+    }
+    let after_password = login.at_idp().any(|own| flow.exchanges[own].sends_password());
+    match &last.page {
+        Some(page) if page.is_login() && after_password => {
+            harmless("The capture ends at the login page, shown again after a password: it was probably wrong.")
+        }
+        _ if login.login_page == Some(at) => harmless("The capture ends while the IdP waits for the user."),
+        Some(page) if !page.asks && !page.is_login() && page.text.len() > 20 && page.refresh.is_none() => {
+            RESPONSE_MISSING.found(format!("The IdP left the user on \"{}\", and sent no response.", page.quote()))
+        }
+        _ => harmless("The capture ends while the IdP waits for the user."),
+    }
+}
+
+/// The header by which a page in a frame forbids being there, or the browser's word that it was dropped.
+fn frame_ban(login: &Login, exchange: &Exchange) -> Option<String> {
+    let is_shown = exchange.is_in_frame() && !(300..400).contains(&exchange.status);
+    let told = exchange.error.clone().filter(|error| error.contains("BLOCKED_BY_RESPONSE"));
+    banning_header(login, exchange).filter(|_| is_shown).or(told)
+}
+
+fn banning_header(login: &Login, exchange: &Exchange) -> Option<String> {
+    let headers = &exchange.response_headers;
+    let is_own_frame = exchange.url().server() == login.site;
+    let mut directives = headers.all("content-security-policy").flat_map(|policy| policy.split(';')).map(str::trim);
+    // Where frame-ancestors is set, browsers ignore X-Frame-Options.
+    if let Some(policy) = directives.find(|directive| directive.starts_with("frame-ancestors")) {
+        let origin = format!("https://{}", login.site);
+        let allows = |source: &str| {
+            matches!(source, "*" | "https:")
+                || source == "'self'" && is_own_frame
+                || source.contains(Url::parse(&origin).site())
+        };
+        return (!policy.split_whitespace().any(allows)).then(|| policy.to_owned());
+    }
+    let value = headers.get("x-frame-options")?;
+    let bans =
+        value.eq_ignore_ascii_case("deny") || value.to_ascii_lowercase().starts_with("sameorigin") && !is_own_frame;
+    bans.then(|| format!("X-Frame-Options: {value}"))
+}
