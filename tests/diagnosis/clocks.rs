@@ -1,0 +1,112 @@
+//! Which clock judges a message, and whose clock is wrong.
+
+use crate::support::*;
+
+const SKEW: &str = "clock-skew";
+
+/// The login with the SP's Date headers this far ahead.
+fn sp_ahead(har: Har, seconds: f64) -> Har {
+    har.edit_all(|hop| if hop.url.starts_with("https://news") { Hop { clock: Some(seconds), ..hop } } else { hop })
+}
+
+fn browser_ahead(har: Har, seconds: f64) -> Har {
+    har.edit_all(|hop| Hop { at: hop.at + seconds, clock: Some(-seconds), ..hop })
+}
+
+fn undated(har: Har) -> Har {
+    har.edit_all(|hop| Hop { clock: None, ..hop })
+}
+
+#[test]
+fn a_wrong_clock_is_the_cause_of_the_time_error_that_it_explains() {
+    let refused = || login().refused("");
+    let idp_ahead = draft().swap("19:30:11", "19:32:11").swap("19:29:41", "19:31:41").signed();
+    let sp_behind = login_with(&request().swap("19:30:02", "19:28:02"), &response()).refused("");
+    check(&[
+        (
+            "SP behind",
+            given(sp_ahead(refused(), -120.0)),
+            &[
+                Cause(SKEW),
+                Follows("assertion-not-yet-valid"),
+                Follows("sp-rejected"),
+                Is("/findings/0/who", "sp"),
+                Is("/messages/1/clock", "receiver-date"),
+            ],
+        ),
+        (
+            "SP ahead",
+            given(sp_ahead(refused(), 600.0)),
+            &[Cause(SKEW), Follows("confirmation-expired"), Finds(SKEW, "10m behind")],
+        ),
+        (
+            "IdP ahead, behind a front end that is right",
+            given(login_with(&request(), &idp_ahead).refused("")),
+            &[Cause(SKEW), Is("/findings/0/who", "idp")],
+        ),
+        (
+            "SP behind, by its IssueInstant alone",
+            given(undated(sp_behind)),
+            &[Cause(SKEW), Is("/findings/0/who", "sp")],
+        ),
+        (
+            "within --skew",
+            given(sp_ahead(refused(), -120.0)).args("--skew 3m"),
+            &[Cause("sp-rejected"), Warns(SKEW, "2m")],
+        ),
+        ("within the window", given(sp_ahead(login(), 60.0)), &[Sound, Warns(SKEW, "1m"), Outcomes("success")]),
+    ]);
+}
+
+#[test]
+fn the_browsers_clock_fails_no_login() {
+    check(&[
+        (
+            "ahead",
+            given(browser_ahead(login(), 3600.0)),
+            &[Sound, Warns(SKEW, "browser's clock is 1h ahead"), Outcomes("success")],
+        ),
+        (
+            "behind, and refused",
+            given(browser_ahead(login().refused(""), -3600.0)),
+            &[Cause("sp-rejected"), Lacks("assertion-not-yet-valid")],
+        ),
+        (
+            "ahead, with no Date headers",
+            given(undated(browser_ahead(login(), 3600.0))),
+            &[Sound, Warns(SKEW, "browser's clock")],
+        ),
+    ]);
+}
+
+#[test]
+fn late_delivery_is_no_clocks_fault() {
+    let late =
+        |har: Har| given(har.edit_all(|hop| if hop.at > 11.3 { Hop { at: hop.at + 400.0, ..hop } } else { hop }));
+    check(&[
+        (
+            "refused",
+            late(login().refused("")),
+            &[Cause("confirmation-expired"), Finds("confirmation-expired", "delivered it 6m"), Lacks(SKEW)],
+        ),
+        (
+            "accepted in spite of it",
+            late(login()),
+            &[Cause("confirmation-expired"), Outcomes("success"), Verdict("accepted the login, although")],
+        ),
+    ]);
+}
+
+#[test]
+fn the_report_names_its_clock() {
+    let logged = |time: &str| given(format!("2026-03-10{time} DEBUG received {}", response()));
+    let clock = |name| Is("/messages/0/clock", name);
+    check(&[
+        ("paste", given(response()), &[clock("issue-instant"), Warns("expired-now", "")]),
+        ("option", given(response()).args("--at 2026-03-10T19:31:00Z"), &[clock("given"), Lacks("expired-now")]),
+        ("now", given(response()).args("--at now"), &[Cause("assertion-expired")]),
+        ("capture", given(login()), &[Is("/messages/1/clock", "capture"), Lacks("expired-now")]),
+        ("log", logged("T19:36:00Z"), &[clock("log"), Cause("confirmation-expired")]),
+        ("log in local time", logged(" 14:30:12"), &[clock("log"), Healthy]),
+    ]);
+}

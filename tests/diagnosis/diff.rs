@@ -1,0 +1,69 @@
+//! `ssoscope diff` shows what differs in substance, and nothing else.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+/// Each case is a working input, a failing one, and the fields in which they differ.
+#[track_caller]
+fn differ(cases: &[(String, String, &[&str])]) {
+    for (good, bad, expected) in cases {
+        let output = given(good).and(bad).run("diff --format json");
+        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+        let fields: Vec<_> =
+            report["differences"].as_array().unwrap().iter().map(|own| own["field"].as_str().unwrap()).collect();
+        assert_eq!(fields, *expected);
+        assert_eq!(output.status.code(), Some(i32::from(!expected.is_empty())));
+    }
+}
+
+#[test]
+fn messages() {
+    let sha512 = Signer::idp().using(&format!("{MORE}rsa-sha512"), openssl::hash::MessageDigest::sha512());
+    let good = || draft().signed();
+    differ(&[
+        (good(), Signer::named("idp-next").sign(&draft(), "saml:Assertion"), &["Response: certificate"]),
+        (good(), draft().swap(&format!(">{SP}<"), ">urn:other<").signed(), &["Response: Audience"]),
+        (good(), draft().swap("persistent", "transient").signed(), &["Response: NameID format"]),
+        (
+            good(),
+            draft().swap("\"packages\"", "\"Packages\"").signed(),
+            &["Response: attribute Packages", "Response: attribute packages"],
+        ),
+        (good(), sha512.sign(&draft(), "saml:Assertion"), &["Response: algorithms"]),
+        (good(), Signer::idp().sign(&draft(), "samlp:Response"), &["Response: what is signed"]),
+    ]);
+}
+
+#[test]
+fn what_always_differs_is_left_out() {
+    let dated = |time| draft().before("<saml:Attribute ", &attribute("authenticationinstant", time));
+    let next_day = reissued(&dated("2026-03-10T19:30:11Z"), 11).swap("03-11T", "03-12T").swap("03-10T", "03-11T");
+    let with_state = |name: &str| {
+        let har = login().edit(START, |hop| hop.setting(&format!("{name}=1; Path=/")));
+        har.edit(DELIVER, |hop| hop.sending("Cookie", &format!("{name}=1"))).to_string()
+    };
+    differ(&[
+        (dated("2026-03-10T19:30:11Z").signed(), next_day.signed(), &[]),
+        (with_state("_shibstate_1773171002_9f3c"), with_state("_shibstate_1773257402_07aa"), &[]),
+        (login().to_string(), login().without_cookies().to_string(), &[]),
+        (login().to_string(), response(), &[]),
+    ]);
+}
+
+#[test]
+fn captures() {
+    let (good, bad) = (sample("captures/login.har"), sample("captures/state-cookie-lax.har"));
+    let text = unwrapped(&given(&good).and(&bad).stdout("diff"));
+    assert!(text.contains("Cookie login_attempt set by news.example") && text.contains("SameSite=Lax"), "{text}");
+    differ(&[(
+        good,
+        bad,
+        &[
+            "Delivery to the SP: answer",
+            "Delivery to the SP: cookies sent",
+            "Cookie login_attempt set by news.example",
+            "Cookie viewer set by news.example",
+        ],
+    )]);
+}

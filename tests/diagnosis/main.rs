@@ -1,0 +1,24 @@
+//! The diagnosis through the front door: an edited sample in, the report out.
+//!
+//! One binary with a module for each subject, since linking is the slow part of a test build.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod support;
+
+mod adobe;
+mod catalogue;
+mod clocks;
+mod commands;
+mod cookies;
+mod decryption;
+mod diff;
+mod explanations;
+mod hazards;
+mod profile;
+mod refusals;
+mod schema;
+mod settings;
+mod signatures;
+mod story;
+mod xacml;

@@ -1,0 +1,18 @@
+//! What the tables are made of: messages, signatures, ciphertext, captures and expectations.
+
+mod encrypt;
+mod expect;
+mod given;
+mod har;
+mod messages;
+mod sign;
+
+pub(crate) use encrypt::*;
+pub(crate) use expect::Expect::*;
+pub(crate) use expect::{Expect, check};
+pub(crate) use given::*;
+pub(crate) use har::*;
+pub(crate) use messages::*;
+pub(crate) use sign::*;
+
+pub(crate) use crate::common::sample;
