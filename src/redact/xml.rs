@@ -135,6 +135,8 @@ fn text_fate(element: Node) -> Fate {
     match () {
         _ if CRYPTOGRAPHIC.contains(&name) => Fate::Erase,
         _ if is_lifetime => Fate::Keep,
+        // With holder-of-key, the certificate is the user's own.
+        _ if element.ancestors().any(|outer| outer.name() == "SubjectConfirmation") => Fate::Replace,
         _ if PROSE.contains(&name) => Fate::ScrubProse,
         _ if PUBLIC.contains(&name)
             || KEPT_TEXT.contains(&name)
@@ -159,7 +161,7 @@ pub(super) fn learn_public(message: &Examined, names: &mut Pseudonyms) {
         node.attributes()
             .filter(|attribute| PUBLIC.contains(&attribute.name()))
             .for_each(|attribute| names.learn_public(attribute.value()));
-        if PUBLIC.contains(&node.name()) {
+        if PUBLIC.contains(&node.name()) && matches!(text_fate(node), Fate::Scrub) {
             names.learn_public(&node.value());
         }
     }

@@ -166,3 +166,13 @@ fn equal_values_stay_equal_and_verdicts_are_hearsay() {
     let text = String::from_utf8(run(&["check"], &output.stdout).stdout).unwrap();
     assert!(text.contains("recorded by the sender as valid") && !text.contains("✓ valid"));
 }
+
+#[test]
+fn a_users_own_certificate_goes_and_the_signers_stays() {
+    let key_info =
+        "<KeyInfo xmlns='http://www.w3.org/2000/09/xmldsig#'><X509Certificate>dXNlcnMgb3du</X509Certificate></KeyInfo>";
+    let response = sample("messages/response.xml")
+        .replace("</saml:SubjectConfirmation>", &format!("{key_info}</saml:SubjectConfirmation>"));
+    let copy = String::from_utf8(run(&["redact", "-o", "-"], response).stdout).unwrap();
+    assert!(!copy.contains("dXNlcnMgb3du") && copy.contains(sample("keys/idp.crt").lines().nth(2).unwrap()));
+}
