@@ -10,6 +10,7 @@ mod crypto;
 mod export;
 mod flow;
 mod input;
+mod lesson;
 mod live;
 mod options;
 mod protocol;

@@ -7,6 +7,7 @@ mod decode;
 mod diff;
 mod explain;
 mod inputs;
+mod learn;
 mod open;
 mod save;
 mod shell;
@@ -54,6 +55,8 @@ enum Command {
     Redact(save::Arguments),
     /// Write the inputs, unredacted, as one HAR file
     Save(save::Arguments),
+    /// Take a guided lesson, or find the fault behind a ticket
+    Learn(learn::Arguments),
     /// Print completions for a shell
     Completions(shell::Arguments),
     /// Print the manual page, in roff
@@ -74,6 +77,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Diff(arguments)) => diff::run(&arguments),
         Some(Command::Redact(arguments)) => save::redacted(&arguments),
         Some(Command::Save(arguments)) => save::whole(&arguments),
+        Some(Command::Learn(arguments)) => learn::run(&arguments),
         Some(Command::Completions(arguments)) => shell::completions(&arguments),
         Some(Command::Man) => shell::manual(),
     };

@@ -2,6 +2,7 @@
 
 use super::app::{App, Effect, View};
 use super::dialog::{Dialog, Purpose, Reading};
+use super::lesson::Cue;
 use super::workspace::Change;
 use crate::view::Tone;
 
@@ -49,6 +50,7 @@ pub(super) enum Action {
     Remove,
     Copy,
     Save,
+    Lesson(Cue),
     Mouse,
     Help,
     Quit,
@@ -61,6 +63,11 @@ impl App {
             self.detail.top = 0;
         }
         match action {
+            // A saved report or redacted copy is analysed anew, and would hold the answer.
+            Action::Finding(_) | Action::Save | Action::Remove if self.workspace.conceals() => {
+                self.say(Tone::Dim, "Not until you have answered the ticket.")
+            }
+            Action::Lesson(cue) => self.cue(cue),
             Action::Move(motion) => self.move_by(motion),
             Action::ScrollDetail(rows) => self.detail.step(Motion::By(rows)),
             Action::Fold | Action::Unfold | Action::Toggle | Action::FoldAll | Action::UnfoldAll => self.fold(action),

@@ -7,10 +7,12 @@ use ratatui::layout::Rect;
 
 use super::action::{Action, Direction};
 use super::dialog::{Dialog, Purpose};
+use super::lesson::Player;
 use super::list::{Cursor, Scroll};
 use super::menus::Content;
 use super::panes::source::SourcePane;
 use super::panes::timeline::TimelinePane;
+use super::panes::welcome::Shelf;
 use super::theme::Theme;
 use super::tree::Tree;
 use super::workspace::{Change, Outcome, Workspace};
@@ -74,6 +76,9 @@ pub(crate) struct App {
     /// The message that the summary, tree and source show.
     pub(super) message: usize,
     pub(super) welcome: Cursor,
+    pub(super) shelf: Shelf,
+    /// The lesson that is running.
+    pub(super) player: Option<Player>,
     pub(super) timeline: TimelinePane,
     pub(super) tree: Tree,
     pub(super) source: SourcePane,
@@ -101,12 +106,14 @@ impl App {
     pub(crate) fn new(workspace: Workspace, colour: bool) -> Self {
         let mut app = Self {
             workspace,
-            theme: Theme { colour },
+            theme: Theme { colour, neutral: false },
             view: View::Welcome,
             came_from: None,
             dialog: None,
             message: 0,
             welcome: Cursor::default(),
+            shelf: Shelf::Everything,
+            player: None,
             timeline: TimelinePane::default(),
             tree: Tree::default(),
             source: SourcePane::default(),
@@ -150,8 +157,9 @@ impl App {
         match outcome {
             Outcome::Refused(reason) => self.say(Tone::Error, &reason),
             Outcome::NeedsPassphrase(key) => self.dialog = Some(Dialog::prompt(Purpose::Passphrase(key), "")),
+            Outcome::Lesson(lesson) => self.begin(lesson),
             Outcome::Opened(note) => {
-                (self.workspace, self.dialog) = (workspace, None);
+                (self.workspace, self.dialog, self.player) = (workspace, None, None);
                 self.open_on_the_answer();
                 self.say(Tone::Good, &note);
             }
@@ -199,13 +207,18 @@ impl App {
         self.source.forget();
     }
 
-    /// Shows the step or the field where things went wrong.
-    fn open_on_the_answer(&mut self) {
-        let analysis = self.analysis();
-        (self.tree, self.timeline, self.findings) = Default::default();
+    /// Forgets every place in the capture that was open before.
+    pub(super) fn start_afresh(&mut self) {
+        (self.tree, self.timeline, self.findings, self.dialog) = Default::default();
         (self.message, self.came_from, self.zoomed, self.detail.top) =
-            (analysis.main_message().unwrap_or(0), None, false, 0);
+            (self.workspace.analysis.main_message().unwrap_or(0), None, false, 0);
         self.refresh();
+    }
+
+    /// Shows the step or the field where things went wrong.
+    pub(super) fn open_on_the_answer(&mut self) {
+        let analysis = self.analysis();
+        self.start_afresh();
         let is_story = !analysis.flow.exchanges.is_empty() || analysis.flow.messages.len() > 3;
         let telling = |finding: &crate::rules::Finding| {
             finding.is_error() || finding.rule.code == "cookie-not-sent" || analysis.verdict.severity.is_some()

@@ -8,7 +8,7 @@ use super::action::{Action, Direction};
 use super::app::{App, Effect, View};
 use super::keys::{self, Key};
 use super::list::Scroll;
-use super::menus::{Choice, Content, Destination};
+use super::menus::{Choice, Content, Deed};
 use super::workspace::Change;
 use crate::analysis::Analysis;
 use crate::base::time::{parse_duration, parse_instant, shift};
@@ -114,6 +114,11 @@ impl App {
                     return;
                 }
                 Some(action @ (Action::Show(_) | Action::Paste)) => return self.act(action),
+                // A hint is read beside the text that is open; any other cue replaces it as it sees fit.
+                Some(action @ Action::Lesson(_)) => {
+                    self.dialog = Some(dialog);
+                    return self.act(action);
+                }
                 _ => {}
             },
         }
@@ -121,9 +126,10 @@ impl App {
     }
 
     fn choose(&mut self, choice: Choice) {
-        match choice.destination {
-            Destination::Clipboard => self.effects.push(Effect::Copy(choice.label, choice.content)),
-            Destination::File(name) => self.dialog = Some(Dialog::prompt(Purpose::Save(choice.content), name)),
+        match choice.deed {
+            Deed::Copy(label, content) => self.effects.push(Effect::Copy(label, content)),
+            Deed::Save(content, name) => self.dialog = Some(Dialog::prompt(Purpose::Save(content), name)),
+            Deed::Act(action) => self.act(action),
         }
     }
 

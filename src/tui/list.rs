@@ -1,6 +1,7 @@
 //! A cursor in a list, and the window that follows it.
 
 use super::action::Motion;
+use crate::view::Line;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {
@@ -47,15 +48,26 @@ pub(super) struct Scroll {
     pub(super) top: usize,
     length: usize,
     height: usize,
+    /// The row that a lesson points at.
+    pub(super) highlighted: Option<usize>,
 }
 
 impl Scroll {
+    /// Highlights the first row that holds `words`, and brings it into view once.
+    pub(super) fn highlight(&mut self, lines: &[Line], words: Option<&str>, height: usize) {
+        let row = words.and_then(|words| lines.iter().position(|line| line.plain().contains(words)));
+        if let Some(row) = row.filter(|_| self.highlighted != row) {
+            self.top = if row + 3 < height { 0 } else { row.saturating_sub(height / 2) };
+        }
+        self.highlighted = row;
+    }
+
     pub(super) fn step(&mut self, motion: Motion) {
         self.top = motion.apply(self.top, self.length.saturating_sub(self.height), self.height);
     }
 
     pub(super) fn window(&mut self, length: usize, height: usize) -> std::ops::Range<usize> {
-        *self = Self { top: self.top.min(length.saturating_sub(height)), length, height };
+        *self = Self { top: self.top.min(length.saturating_sub(height)), length, height, ..*self };
         self.top..length.min(self.top + height)
     }
 }

@@ -1,5 +1,6 @@
 //! What can be copied or saved from the current place.
 
+use super::action::Action;
 use super::app::{App, View};
 use super::dialog::Dialog;
 use super::workspace::Workspace;
@@ -21,17 +22,18 @@ pub(super) enum Content {
     Report { format: Format, redacted: bool },
 }
 
-pub(super) enum Destination {
-    Clipboard,
-    /// With the name to offer.
-    File(&'static str),
+pub(super) enum Deed {
+    /// With what to call it afterwards.
+    Copy(&'static str, Content),
+    /// With the file name to offer.
+    Save(Content, &'static str),
+    Act(Action),
 }
 
 pub(super) struct Choice {
     pub(super) key: char,
-    pub(super) label: &'static str,
-    pub(super) content: Content,
-    pub(super) destination: Destination,
+    pub(super) label: String,
+    pub(super) deed: Deed,
 }
 
 impl Content {
@@ -120,6 +122,8 @@ impl App {
             Content::Text(sheet.render(false))
         });
         let [digested, signed] = self.signed();
+        let report =
+            (!self.workspace.conceals()).then_some(Content::Report { format: Format::Markdown, redacted: true });
         let offers = [
             (
                 'y',
@@ -139,10 +143,10 @@ impl App {
             ('d', "The canonical bytes that were digested", digested),
             ('s', "The bytes that were signed", signed),
             ('c', "The certificate, as PEM", self.certificate().map(Content::Text)),
-            ('r', "A redacted report, as Markdown", Some(Content::Report { format: Format::Markdown, redacted: true })),
+            ('r', "A redacted report, as Markdown", report),
         ];
         let choice = |(key, label, content): (_, _, Option<Content>)| {
-            Some(Choice { key, label, content: content?, destination: Destination::Clipboard })
+            Some(Choice { key, label: String::from(label), deed: Deed::Copy(label, content?) })
         };
         Dialog::Menu { title: "Copy", choices: offers.into_iter().filter_map(choice).collect(), at: 0 }
     }
@@ -167,7 +171,7 @@ impl App {
             ('c', "The certificate (PEM)", self.certificate().map(Content::Text), "certificate.pem"),
         ];
         let choice = |(key, label, content, name): (_, _, Option<Content>, _)| {
-            Some(Choice { key, label, content: content?, destination: Destination::File(name) })
+            Some(Choice { key, label: String::from(label), deed: Deed::Save(content?, name) })
         };
         Dialog::Menu { title: "Save", choices: offers.into_iter().filter_map(choice).collect(), at: 0 }
     }

@@ -8,6 +8,7 @@ mod dialog;
 mod highlight;
 mod input;
 mod keys;
+mod lesson;
 mod list;
 mod menus;
 mod navigate;

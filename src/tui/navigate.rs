@@ -3,7 +3,6 @@
 use super::action::{Action, Direction, Motion};
 use super::app::{App, Effect, View};
 use super::dialog::{Dialog, Reading};
-use super::panes::welcome;
 use super::tree::Tree;
 use crate::view::Tone;
 
@@ -53,7 +52,7 @@ impl App {
         }
         self.detail.top = 0;
         match self.view {
-            View::Welcome => self.welcome.step(motion, welcome::entries().len()),
+            View::Welcome => self.welcome.step(motion, self.shelf.entries().len()),
             View::Timeline => {
                 self.timeline.cursor.step(motion, self.timeline.steps.len());
                 self.follow_timeline();
@@ -75,10 +74,14 @@ impl App {
         }
     }
 
-    /// The step's message becomes the one that the other views show.
+    /// The step's message becomes the one that the other views show. For a step without one, such as an error
+    /// page, that is the message which led to it.
     fn follow_timeline(&mut self) {
         let analysis = self.analysis();
-        if let Some(message) = self.timeline.selected().and_then(|step| analysis.timeline.steps[step].message) {
+        let Some(selected) = self.timeline.selected() else { return };
+        let steps = &analysis.timeline.steps[..=selected];
+        let mut in_story = steps.iter().rev().take_while(|step| step.story == steps[selected].story).take(64);
+        if let Some(message) = in_story.find_map(|step| step.message) {
             self.load_message(message);
         }
     }
@@ -88,7 +91,7 @@ impl App {
         self.follow_timeline();
     }
 
-    fn load_message(&mut self, message: usize) {
+    pub(super) fn load_message(&mut self, message: usize) {
         if message != self.message {
             (self.message, self.tree) = (message, Tree::default());
             self.tree.refresh(&self.workspace.analysis, message, self.everything);

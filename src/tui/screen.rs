@@ -1,7 +1,7 @@
 //! Lays out the screen.
 //!
 //! ```text
-//! verdict                                  clock
+//! verdict, or a lesson's narration         clock
 //! tabs                                   message
 //! ╭ list ─────────────╮╭ explanation ──────────╮
 //! ╰───────────────────╯╰───────────────────────╯
@@ -26,10 +26,10 @@ impl App {
             return frame.render_widget(Paragraph::new(text).wrap(ratatui::widgets::Wrap { trim: true }), area);
         }
         let width = usize::from(area.width);
-        let header = if self.view == View::Welcome && self.is_empty() {
-            Vec::new()
-        } else {
-            panes::header::verdict(self, width)
+        let header = match &self.player {
+            _ if self.view == View::Welcome && (self.is_empty() || self.player.is_some()) => Vec::new(),
+            Some(player) => panes::lesson::strip(self, player, width, usize::from(area.height / 2)),
+            None => panes::header::verdict(self, width),
         };
         let (tabs, footer) = (u16::from(self.view != View::Welcome), panes::footer::lines(self, width));
         let heights = [header.len() as u16, tabs].map(Constraint::Length);
@@ -40,6 +40,8 @@ impl App {
         if tabs > 0 {
             panes::header::tabs(self, frame, tab_row);
         }
+        // The colours of the source are only syntax.
+        self.theme.neutral = self.workspace.conceals() && (self.view != View::Source || self.dialog.is_some());
         match self.view {
             View::Welcome => panes::welcome::draw(self, frame, body),
             View::Timeline => panes::timeline::draw(self, frame, body),
@@ -52,6 +54,7 @@ impl App {
             View::Source => panes::source::draw(self, frame, body),
         }
         panes::overlay::draw(self, frame, body);
+        self.theme.neutral = false;
         self.put(frame, bottom, &footer);
         if let Some(super::dialog::Dialog::Prompt { .. }) = self.dialog {
             frame.set_cursor_position((footer[0].width().min(width - 1) as u16, bottom.y));

@@ -9,11 +9,14 @@ use crate::view::{Line, Tone};
 pub(super) struct Theme {
     /// With NO_COLOR no colour may even be named: crossterm would turn it into a reset of all attributes.
     pub(super) colour: bool,
+    /// Draws good and bad alike, so that no colour points at the answer to a drill.
+    pub(super) neutral: bool,
 }
 
 impl Theme {
     pub(super) fn style(self, tone: Tone) -> Style {
         let (colour, modifier) = match tone {
+            Tone::Good | Tone::Error | Tone::Warning if self.neutral => (Color::Reset, Modifier::empty()),
             Tone::Plain => (Color::Reset, Modifier::empty()),
             Tone::Dim => (Color::Reset, Modifier::DIM),
             Tone::Strong => (Color::Reset, Modifier::BOLD),

@@ -10,6 +10,7 @@ use crate::base::progress::Progress;
 use crate::base::text::{capitalize, count};
 use crate::crypto::{KeyError, read_private_key};
 use crate::input::{self, Capture};
+use crate::lesson::{self, BuiltIn, Lesson, Scene};
 use crate::options::Options;
 use crate::system::{files, samples};
 
@@ -21,6 +22,16 @@ pub(crate) struct Workspace {
     pastes: usize,
     /// The options from before a sample was opened. The user's next input replaces a sample.
     before_sample: Option<Box<Options>>,
+    sight: Sight,
+}
+
+/// How much of the analysis is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Sight {
+    #[default]
+    Full,
+    /// No conclusions, since a drill is waiting for its answer.
+    Evidence,
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +41,7 @@ pub(super) enum Change {
     /// An encrypted key file, and the passphrase to try.
     Unlock(Vec<u8>, String),
     Sample(samples::Bundle),
+    Lesson(&'static BuiltIn),
     /// From a live source.
     Append(Capture),
     Remove(Arc<str>),
@@ -43,6 +55,8 @@ pub(super) enum Outcome {
     Opened(String),
     /// The same place should stay in view.
     Updated(String),
+    /// It is ready to be played.
+    Lesson(Arc<Lesson>),
     Refused(String),
     NeedsPassphrase(Vec<u8>),
 }
@@ -60,9 +74,38 @@ impl Workspace {
     pub(super) fn apply(&mut self, change: Change, progress: &Progress) -> Outcome {
         let outcome = self.change(change, progress).unwrap_or_else(|reason| Outcome::Refused(capitalize(&reason)));
         if matches!(outcome, Outcome::Opened(_) | Outcome::Updated(_)) {
-            self.analysis = Arc::new(analyse(&self.capture, &self.options, progress));
+            self.analyse(progress);
         }
         outcome
+    }
+
+    fn analyse(&mut self, progress: &Progress) {
+        let mut analysis = analyse(&self.capture, &self.options, progress);
+        if self.conceals() {
+            lesson::conceal(&mut analysis);
+        }
+        self.analysis = Arc::new(analysis);
+    }
+
+    pub(super) fn conceals(&self) -> bool {
+        self.sight == Sight::Evidence
+    }
+
+    /// Like a sample, a lesson's capture gives way to the user's next input.
+    pub(super) fn enter_scene(&mut self, scene: &Scene, sight: Sight) {
+        let own = std::mem::replace(&mut self.options, scene.analysis.options.clone());
+        self.before_sample.get_or_insert_with(|| Box::new(own));
+        (self.capture, self.analysis, self.sight) = (scene.capture.clone(), scene.analysis.clone(), sight);
+        if self.conceals() {
+            self.analyse(&Progress::default());
+        }
+    }
+
+    /// Closes a sample or a lesson's capture, and brings back the user's own options.
+    pub(super) fn leave_scene(&mut self) {
+        if let Some(own) = self.before_sample.take() {
+            *self = Self { options: *own, pastes: self.pastes, ..Self::default() };
+        }
     }
 
     fn change(&mut self, change: Change, progress: &Progress) -> Result<Outcome, String> {
@@ -87,11 +130,13 @@ impl Workspace {
                 self.add_key(bytes, Some(&passphrase)).ok_or("the passphrase does not open the key")?
             }
             Change::Sample(bundle) => {
-                let own = self.before_sample.take().unwrap_or_else(|| Box::new(self.options.clone()));
+                self.leave_scene();
+                let own = Box::new(self.options.clone());
                 self.options = Options { now: own.now, ..Options::default() };
                 (self.capture, self.before_sample) = (bundle.open(&samples::file, &mut self.options)?, Some(own));
                 Outcome::Opened(String::new())
             }
+            Change::Lesson(built_in) => Outcome::Lesson(Arc::new(built_in.load(self.options.now)?)),
             Change::Append(more) => {
                 self.capture.append(more);
                 Outcome::Updated(String::new())
@@ -133,9 +178,7 @@ impl Workspace {
                 });
             }
         }
-        if let Some(own) = self.before_sample.take() {
-            (self.capture, self.options) = (Capture::default(), *own);
-        }
+        self.leave_scene();
         let known = self.capture.payloads().count();
         let is_new =
             |payload: &&Arc<input::Payload>| self.capture.payloads().take(1000).all(|own| own.text != payload.text);

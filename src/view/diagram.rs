@@ -20,6 +20,8 @@ pub(crate) struct Diagram<'a> {
     lanes: Vec<usize>,
     spacing: usize,
     columns: usize,
+    /// Off in a drill, where finding the login that failed is part of the work.
+    pub(crate) shows_outcomes: bool,
 }
 
 /// The worst finding on each step that is not kept quiet.
@@ -44,7 +46,13 @@ impl<'a> Diagram<'a> {
     pub(crate) fn new(analysis: &'a Analysis, mut lanes: Vec<usize>, columns: usize) -> Self {
         lanes.truncate(Self::most_lanes(columns));
         let columns = columns.saturating_sub(GUTTER).max(4);
-        Self { analysis, spacing: (columns / lanes.len().max(1)).clamp(2, WIDEST_LANE), lanes, columns }
+        Self {
+            analysis,
+            spacing: (columns / lanes.len().max(1)).clamp(2, WIDEST_LANE),
+            lanes,
+            columns,
+            shows_outcomes: true,
+        }
     }
 
     /// The parties' names, and their roles below.
@@ -79,7 +87,7 @@ impl<'a> Diagram<'a> {
         let total = GUTTER + self.columns.min(self.spacing * self.lanes.len()).max(self.columns.min(60));
         let line = Line::of(Tone::Dim, "── ")
             .with(Tone::Strong, &fit(&text, total.saturating_sub(16)))
-            .with(tone, &format!(" {mark} "));
+            .with(tone, &if self.shows_outcomes { format!(" {mark} ") } else { " ".into() });
         let rest = total.saturating_sub(line.width());
         line.with(Tone::Dim, &"─".repeat(rest))
     }

@@ -21,6 +21,7 @@ pub(crate) fn describe(sheet: &mut Sheet, flow: &Flow, index: usize) {
     exchange.started.iter().for_each(|time| {
         sheet.field(LABELS, "Started", Tone::Plain, &format!("{}, took {}", show(*time), span(exchange.duration)))
     });
+    exchange.date().iter().for_each(|date| sheet.field(LABELS, "Server's Date", Tone::Plain, &show(*date)));
     sheet.field(LABELS, "From", Tone::Plain, &exchange.source);
 
     let mut section = |title: &str, rows: Vec<(String, String)>| {

@@ -16,6 +16,8 @@ use crate::xml::Node;
 
 const LABELS: usize = 13;
 const MOST_ROWS: usize = 200;
+/// The obstacle of every signature while a drill waits for its answer.
+pub(crate) const WITHHELD: &str = "checks hidden until you answer";
 
 /// One labelled line of a summary.
 pub(crate) struct Fact {
@@ -49,6 +51,9 @@ pub(crate) fn title(message: &Examined) -> String {
 
 /// The state of a signature in a few words, never better than it is.
 pub(crate) fn signature_state(message: &Examined, signature: &Signature) -> (Tone, String) {
+    if signature.obstacle.as_deref() == Some(WITHHELD) {
+        return (Tone::Plain, "signed".into());
+    }
     let position = message.signatures.iter().position(|own| std::ptr::eq(own, signature)).unwrap_or(0);
     if let Some(recorded) = message.payload.recorded.as_ref().and_then(|recorded| recorded.signatures.get(position)) {
         let key = recorded.key.as_ref().map(|key| format!(", {} key", excerpt(key))).unwrap_or_default();
@@ -68,7 +73,7 @@ pub(crate) fn signature_state(message: &Examined, signature: &Signature) -> (Ton
 /// The digest and the signature value, each on its own.
 pub(crate) fn signature_checks(signature: &Signature) -> String {
     if let Some(obstacle) = &signature.obstacle {
-        return format!("not checked: {obstacle}");
+        return if obstacle == WITHHELD { obstacle.clone() } else { format!("not checked: {obstacle}") };
     }
     let word = |check: &Check, holds: &str, fails: &str| match check {
         Check::Holds => holds.to_owned(),
@@ -245,8 +250,10 @@ fn attribute_facts(message: &Examined) -> Vec<Fact> {
     message.attributes().into_iter().take(MOST_ROWS).map(fact).collect()
 }
 
-/// Resource, decision, status, and what comes with it, for each result.
-fn decision_rows(analysis: &Analysis, index: usize) -> Vec<(String, Tone, String, Vec<String>)> {
+/// Resource, decision, status, and what comes with it.
+type DecisionRow = (String, Tone, String, Vec<String>);
+
+fn decision_rows(analysis: &Analysis, index: usize) -> Vec<DecisionRow> {
     let flow = &analysis.flow;
     let authorization = if let Some(Story::Authorization(own)) = flow.travels[index].story {
         flow.authorizations.get(own)
@@ -318,7 +325,31 @@ pub(crate) fn describe(sheet: &mut Sheet, analysis: &Analysis, index: usize) {
     if let Some(&assertion) = message.assertions().first() {
         validity(sheet, assertion, analysis.judged[index].widened(analysis.options.skew));
     }
-    let attributes = attribute_facts(message);
+    contents(sheet, analysis, index, decision_rows(analysis, index));
+}
+
+/// For a drill: the times and decisions as they are written, with no word on whether they are good.
+pub(crate) fn describe_unjudged(sheet: &mut Sheet, analysis: &Analysis, index: usize) {
+    facts(analysis, index).iter().for_each(|fact| sheet.field(LABELS, &fact.label, Tone::Plain, &fact.value));
+    let windows = analysis.flow.messages[index].assertions().first().map(|&own| windows(own)).unwrap_or_default();
+    if !windows.is_empty() {
+        sheet.heading(&format!("Validity, to compare with {}", analysis.judged[index].describe()));
+    }
+    for (name, start, end) in windows {
+        sheet.field(LABELS, name, Tone::Plain, &format!("{} to {}", show(start), show(end)));
+    }
+    let mut rows = decision_rows(analysis, index);
+    for ((_, tone, decision, notes), result) in rows.iter_mut().zip(analysis.flow.messages[index].results()) {
+        (*tone, *decision) = (Tone::Plain, result.verdict.to_string());
+        // What follows the colon says what an obligation means, and what to do about it.
+        notes.iter_mut().for_each(|note| note.truncate(note.find(": ").unwrap_or(note.len())));
+    }
+    contents(sheet, analysis, index, rows);
+}
+
+/// The attributes and the decisions.
+fn contents(sheet: &mut Sheet, analysis: &Analysis, index: usize, rows: Vec<DecisionRow>) {
+    let attributes = attribute_facts(&analysis.flow.messages[index]);
     if !attributes.is_empty() {
         sheet.heading("Attributes");
         let columns = attributes
@@ -330,7 +361,6 @@ pub(crate) fn describe(sheet: &mut Sheet, analysis: &Analysis, index: usize) {
             .max(LABELS);
         attributes.iter().for_each(|fact| sheet.field(columns, &fact.label, fact.tone, &fact.value));
     }
-    let rows = decision_rows(analysis, index);
     if let Some(columns) = rows.iter().map(|row| crate::base::text::width(&row.0).clamp(LABELS - 2, 24) + 2).max() {
         sheet.heading(&format!("{}{}Status, obligations and advice", pad("Resource", columns), pad("Decision", 17)));
         for (resource, tone, decision, notes) in rows {
@@ -350,8 +380,8 @@ pub(crate) fn describe(sheet: &mut Sheet, analysis: &Analysis, index: usize) {
     }
 }
 
-/// Each window as a bar, with the judged instant on it.
-fn validity(sheet: &mut Sheet, assertion: Assertion, judged: Judged) {
+/// The name, start and end of each span of time that the assertion sets.
+fn windows(assertion: Assertion) -> Vec<(&'static str, Timestamp, Timestamp)> {
     let issued = time_of(assertion.0, "IssueInstant");
     let edge = |node: Option<Node>, name| time_of(node?, name);
     let windows = [
@@ -367,7 +397,12 @@ fn validity(sheet: &mut Sheet, assertion: Assertion, judged: Judged) {
             edge(assertion.authn_statement(), "SessionNotOnOrAfter"),
         ),
     ];
-    let windows: Vec<_> = windows.into_iter().filter_map(|(name, start, end)| Some((name, start?, end?))).collect();
+    windows.into_iter().filter_map(|(name, start, end)| Some((name, start?, end?))).collect()
+}
+
+/// Each window as a bar, with the judged instant on it.
+fn validity(sheet: &mut Sheet, assertion: Assertion, judged: Judged) {
+    let windows = windows(assertion);
     if !windows.is_empty() {
         sheet.heading(&format!("Validity, with ● at {}", judged.describe()));
     }

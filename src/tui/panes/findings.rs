@@ -23,7 +23,9 @@ pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
         (Some(row), Line::of(Tone::of(Some(own.severity)), &label).with(Tone::Plain, &capitalize(&title)))
     };
     let mut rows: Vec<_> = window.map(row).collect();
-    rows.extend(rows.is_empty().then(|| (None, Line::of(Tone::Good, "✓ Nothing to report."))));
+    let nothing =
+        if app.workspace.conceals() { "Hidden until you have answered the ticket." } else { "✓ Nothing to report." };
+    rows.extend(rows.is_empty().then(|| (None, Line::of(Tone::Good, nothing))));
     super::list(app, frame, inner, rows, app.findings.at);
 
     let Some(&index) = app.listed.get(app.findings.at) else { return };

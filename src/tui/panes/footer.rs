@@ -15,6 +15,12 @@ pub(in crate::tui) fn lines(app: &App, columns: usize) -> Vec<Line> {
             sheet.text(Tone::Warning, question);
             vec![("y", "yes"), ("any other key", "no")]
         }
+        Some(Dialog::Menu { choices, .. }) if choices.iter().all(|choice| choice.key.is_ascii_digit()) => {
+            vec![("number or Enter", "choose"), ("Esc", "look again")]
+        }
+        Some(Dialog::Reader { .. }) if app.player.is_some() => {
+            keys::lesson_bar(app.mode()).chain([("↑↓", "scroll"), ("Esc", "close")]).collect()
+        }
         Some(Dialog::Menu { .. }) => vec![("letter or Enter", "choose"), ("Esc", "close")],
         Some(Dialog::Reader { reading: Reading::Signed(_), .. }) => {
             vec![("↑↓", "scroll"), ("y", "copy"), ("s", "save"), ("Esc", "close")]
@@ -23,7 +29,7 @@ pub(in crate::tui) fn lines(app: &App, columns: usize) -> Vec<Line> {
         None => (app.came_from.is_some() || app.zoomed)
             .then_some(("Esc", "back"))
             .into_iter()
-            .chain(keys::bar(app.view))
+            .chain(keys::bar(app.view, app.mode()))
             .collect(),
     };
     match (&app.working, &app.status, &app.live) {

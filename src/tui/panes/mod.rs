@@ -3,6 +3,7 @@
 pub(super) mod findings;
 pub(super) mod footer;
 pub(super) mod header;
+pub(super) mod lesson;
 mod node;
 pub(super) mod overlay;
 pub(super) mod source;
@@ -35,7 +36,9 @@ fn split(app: &App, area: Rect, wanted: usize, share: u16) -> (Rect, Rect) {
         ])
         .areas(area),
         _ => Layout::vertical([
-            Constraint::Length((area.height * 11 / 20).min(wanted.min(999) as u16 + 2)),
+            Constraint::Length(
+                (area.height * if app.player.is_some() { 12 } else { 11 } / 20).min(wanted.min(999) as u16 + 2),
+            ),
             Constraint::Fill(1),
         ])
         .areas(area),
@@ -77,21 +80,28 @@ fn sheet_for(area: Rect) -> Sheet {
 
 /// Draws framed text that scrolls, and says how to see the rest.
 fn text(theme: Theme, frame: &mut Frame, area: Rect, title: &str, lines: &[Line], scroll: &mut Scroll, keys: &str) {
-    let mut block = block(theme, title, area);
-    let window = scroll.window(lines.len(), block.inner(area).height.into());
-    if window.end < lines.len() {
-        block = block.title_bottom(
-            ratatui::text::Line::from(format!(" ↓ {} more: {keys} ", lines.len() - window.end)).right_aligned(),
-        );
+    let block = block(theme, title, area);
+    let inner = block.inner(area);
+    let window = scroll.window(lines.len(), inner.height.into());
+    let block = with_more(block, lines.len() - window.end, keys);
+    let draw = |row: usize| match scroll.highlighted == Some(row) {
+        true => theme.selected(&lines[row], inner.width.into()),
+        false => theme.line(&lines[row]),
+    };
+    frame.render_widget(Paragraph::new(Vec::from_iter(window.map(draw))).block(block), area);
+}
+
+/// Says on the frame how much lies below it.
+fn with_more(block: Block<'static>, unseen: usize, keys: &str) -> Block<'static> {
+    match unseen {
+        0 => block,
+        _ => block.title_bottom(ratatui::text::Line::from(format!(" ↓ {unseen} more: {keys} ")).right_aligned()),
     }
-    frame.render_widget(
-        Paragraph::new(Vec::from_iter(lines[window].iter().map(|line| theme.line(line)))).block(block),
-        area,
-    );
 }
 
 /// The explanation beside a list.
 fn detail(app: &mut App, frame: &mut Frame, area: Rect, title: &str, sheet: &Sheet) {
+    app.detail.highlighted = None;
     text(
         app.theme,
         frame,

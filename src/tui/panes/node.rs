@@ -152,10 +152,15 @@ pub(super) fn explain(sheet: &mut Sheet, app: &App, analysis: &Analysis, spot: S
             },
         ),
     }
-    uris::find(value.trim()).into_iter().for_each(|uri| docs::uri(sheet, uri));
+    match uris::find(value.trim()) {
+        // Its advice would be the fix.
+        Some(uri) if app.workspace.conceals() => sheet.labelled(Tone::Strong, &uri.short, &uri.meaning),
+        Some(uri) => docs::uri(sheet, uri),
+        None => {}
+    }
     let signed_by = signature_at(message, node)
         .or_else(|| message.signatures.first().filter(|own| own.node.is_none() && node == message.root()));
-    if let Some(signature) = signed_by.filter(|_| attribute.is_none()) {
+    if let Some(signature) = signed_by.filter(|_| attribute.is_none() && !app.workspace.conceals()) {
         let (tone, state) = summary::signature_state(message, signature);
         sheet.text(tone, &format!("{state}; covers the {}", signature.covers));
         sheet.text(Tone::Plain, &format!("{}. c shows the signed bytes.", summary::signature_checks(signature)));
@@ -164,6 +169,13 @@ pub(super) fn explain(sheet: &mut Sheet, app: &App, analysis: &Analysis, spot: S
             .iter()
             .filter(|_| signature.obstacle.is_none())
             .for_each(|(key, _)| sheet.labelled(Tone::Dim, "Key", &key.describe()));
+    }
+    // With the verdict on a signature withheld, the learner needs the keys to compare.
+    let around =
+        message.signatures.iter().find(|own| own.node.is_some_and(|id| message.document.node(id).contains(node.id)));
+    if let Some(signature) = signed_by.or(around).filter(|_| app.workspace.conceals()) {
+        signature.embedded.iter().for_each(|key| sheet.labelled(Tone::Dim, "In the message", &key.describe()));
+        signature.trusted.iter().for_each(|key| sheet.labelled(Tone::Dim, "Known to the receiver", &key.describe()));
     }
     if node.layer() != 0 && attribute.is_none() && node.starts_plaintext() {
         sheet.text(Tone::Note, "Decrypted here, with the key that you gave.");

@@ -5,30 +5,44 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::widgets::Clear;
 
 use crate::analysis::Analysis;
-use crate::base::text::{chop, clip, count, visible};
+use crate::base::text::{chop, clip, count, pad, visible};
 use crate::crypto::xml_signature::signed_bytes;
 use crate::tui::app::App;
 use crate::tui::dialog::{Dialog, Reading};
 use crate::tui::keys::TABLE;
+use crate::tui::menus::{Choice, Deed};
 use crate::view::{Line, Sheet, Tone, exchange, summary};
 
 pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
-    let analysis = app.analysis();
+    let (analysis, highlighted, in_lesson) = (app.analysis(), app.highlighted_row(), app.player.is_some());
     match &mut app.dialog {
         Some(Dialog::Menu { title, choices, at }) => {
             let (title, at) = (*title, *at);
-            let row = |(index, choice): (usize, &crate::tui::menus::Choice)| {
-                (Some(index), Line::of(Tone::Strong, &format!("{}  ", choice.key)).with(Tone::Plain, choice.label))
+            // A question about the view must leave it readable, and its choices are whole sentences.
+            let is_question = choices.iter().any(|choice| matches!(choice.deed, Deed::Act(_)));
+            let columns = usize::from(if is_question { area.width } else { area.width.min(54) });
+            let rows_of = |(index, choice): (usize, &Choice)| {
+                let mut sheet = Sheet::new(columns - 4);
+                sheet.hanging(Line::of(Tone::Strong, &format!("{}  ", choice.key)), 3, Tone::Plain, &choice.label);
+                sheet.lines.into_iter().map(move |line| (Some(index), line))
             };
-            let rows: Vec<_> = choices.iter().enumerate().map(row).collect();
-            let place = area.centered(Constraint::Length(54), Constraint::Length(rows.len() as u16 + 2));
+            let mut rows: Vec<_> = choices.iter().enumerate().flat_map(rows_of).collect();
+            let mut place =
+                area.centered(Constraint::Length(columns as u16), Constraint::Length(rows.len() as u16 + 2));
+            if is_question {
+                place.y = area.bottom() - place.height;
+            }
+            // In a low window, the rows above the cursor give way.
+            let end = rows.iter().rposition(|(index, _)| *index == Some(at)).map_or(0, |row| row + 1);
+            rows.drain(..end.saturating_sub(place.height.saturating_sub(2).into()));
             frame.render_widget(Clear, place);
             let inner = super::framed(app, frame, place, title);
             super::list(app, frame, inner, rows, at);
         }
         Some(Dialog::Reader { reading, scroll }) => {
             let mut sheet = super::sheet_for(area);
-            let title = fill(&mut sheet, reading, &analysis, app.message);
+            let title = fill(&mut sheet, reading, &analysis, app.message, in_lesson);
+            scroll.highlight(&sheet.lines, highlighted.as_deref(), area.height.saturating_sub(2).into());
             frame.render_widget(Clear, area);
             super::text(app.theme, frame, area, title, &sheet.lines, scroll, "↓");
         }
@@ -36,17 +50,17 @@ pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
     }
 }
 
-fn fill(sheet: &mut Sheet, reading: &Reading, analysis: &Analysis, message: usize) -> &'static str {
+fn fill(sheet: &mut Sheet, reading: &Reading, analysis: &Analysis, message: usize, in_lesson: bool) -> &'static str {
     match reading {
         Reading::Help => {
-            TABLE.iter().for_each(|group| {
-                sheet.hanging(
-                    Line::of(Tone::Strong, &crate::base::text::pad(group.shown, 18)),
-                    18,
-                    Tone::Plain,
-                    group.help,
-                )
-            });
+            for for_lessons in [in_lesson, !in_lesson] {
+                if for_lessons || in_lesson {
+                    sheet.heading(if for_lessons { "In lessons and drills" } else { "Everywhere" });
+                }
+                for group in TABLE.iter().filter(|group| group.is_for_lessons() == for_lessons) {
+                    sheet.hanging(Line::of(Tone::Strong, &pad(group.shown, 18)), 18, Tone::Plain, group.help);
+                }
+            }
             sheet.heading("Marks");
             sheet.text(Tone::Plain, "✗ error   ! warning   i note   ✓ holds   ? not checked");
             sheet.text(Tone::Plain, "── page   ┄┄ hidden frame   ══ server to server   ╌╌ inferred   ·· missing");

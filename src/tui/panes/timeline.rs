@@ -85,8 +85,9 @@ pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
     let title = if folded > 0 { format!("Timeline (a shows {folded} more)") } else { "Timeline".into() };
     let inner = super::framed(app, frame, list, &title);
     let pane = &mut app.timeline;
-    let diagram =
+    let mut diagram =
         Diagram::new(&analysis, pane.lanes(&analysis, Diagram::most_lanes(inner.width.into())), inner.width.into());
+    diagram.shows_outcomes = !app.workspace.conceals();
     let header = diagram.header().into_iter().take(if inner.height > 12 { 2 } else { 1 }).map(|line| (None, line));
     let height = usize::from(inner.height).saturating_sub(header.len());
     // Story lines take rows too, so the window moves on until the cursor and the step after it show.

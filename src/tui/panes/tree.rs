@@ -40,6 +40,12 @@ pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
             attribute,
             app.tree.is_open(element),
         );
+        // Whether a window is open is a conclusion; its two ends are in the rows below.
+        let value = if app.workspace.conceals() && attribute.is_none() && element.name() == "Conditions" {
+            String::new()
+        } else {
+            value
+        };
         let line = line.with(
             Tone::of(mark),
             &mark.filter(|_| !value.starts_with('✗')).map_or("  ".into(), |severity| format!("{} ", severity.mark())),

@@ -12,6 +12,7 @@ use crate::options::Options;
 use crate::system::samples::{self, Bundle};
 
 mod behaviour;
+mod lessons;
 mod random;
 mod screens;
 

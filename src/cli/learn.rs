@@ -1,0 +1,86 @@
+//! `ssoscope learn [NAME|FILE]`: lessons and drills.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use jiff::Timestamp;
+
+use super::{Failure, console, open};
+use crate::base::text::visible;
+use crate::lesson::{self, BUILT_IN, BuiltIn, Lesson};
+use crate::tui::{self, App, Workspace};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  ssoscope learn                          choose from the list
+  ssoscope learn anatomy                  the first lesson
+  ssoscope learn tickets-1                the first set of drills
+  ssoscope learn --check our-login.toml   check a lesson of your own
+
+Where standard output is no terminal, the list is printed, or the lesson is only checked.
+docs/lessons.md says how to write a lesson.")]
+pub(super) struct Arguments {
+    /// The name of a built-in lesson, or a lesson file of your own (TOML)
+    #[arg(value_name = "NAME|FILE")]
+    lesson: Option<PathBuf>,
+    /// Only check the lesson against its captures, and report each mistake with its line
+    #[arg(long, requires = "lesson")]
+    check: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let lesson = arguments.lesson.as_deref().map(find).transpose()?;
+    if arguments.check || !std::io::stdout().is_terminal() {
+        return console::print(lesson.as_ref().map_or_else(list, all_clear)).map(|()| ExitCode::SUCCESS);
+    }
+    let app = App::new(Workspace::default(), console::wants_colour()).for_training(lesson);
+    let signals = open::catch_signals()?;
+    tui::run(app, None, &signals).1.map_err(|error| format!("the terminal cannot be used: {error}"))?;
+    Ok(ExitCode::from(signals.received().map_or(0, |number| 128 + number)))
+}
+
+fn find(given: &Path) -> Result<Lesson, Failure> {
+    match given.to_str().and_then(BuiltIn::named) {
+        Some(built_in) => built_in.load(Timestamp::now()),
+        None if given.exists() || given.extension().is_some() => lesson::load_file(given, Timestamp::now()),
+        None => {
+            let names: Vec<_> = BUILT_IN.iter().map(|own| own.name).collect();
+            Err(format!("no lesson or file is called {}. Built in: {}", given.display(), names.join(", ")))
+        }
+    }
+}
+
+fn all_clear(lesson: &Lesson) -> String {
+    format!("{}: {}, no mistakes.\n", visible(&lesson.title), lesson::extent(lesson.pages.len(), lesson.drills.len()))
+}
+
+fn list() -> String {
+    let mut text = String::new();
+    for group in BUILT_IN.chunk_by(|one, next| one.heading() == next.heading()) {
+        text += &format!("{}\n", group[0].heading());
+        for own in group {
+            text += &format!("  {:<15}{} ({})\n", own.name, own.title, lesson::extent(own.pages, own.drills));
+        }
+        text.push('\n');
+    }
+    text + "`ssoscope learn NAME` runs one, in a terminal.\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_built_in_and_anything_else_is_a_file() {
+        assert!(all_clear(&find(Path::new("logout")).unwrap()).starts_with("Logout: "));
+        assert!(find(Path::new("logotu")).unwrap_err().contains("Built in: anatomy, "));
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("own.toml");
+        std::fs::write(&path, "title = 'A'\nfiles = ['gone.har', '.']\n[[page]]\ntext = 'B'\n").unwrap();
+        let mistakes = find(&path).unwrap_err();
+        let missing = format!("{}:2: {}: ", path.display(), folder.path().join("gone.har").display());
+        assert!(mistakes.starts_with(&missing) && mistakes.contains("only ordinary files"), "{mistakes}");
+    }
+}

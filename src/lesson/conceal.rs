@@ -1,0 +1,55 @@
+//! Takes the conclusions out of an analysis, and leaves what was observed.
+//!
+//! They are removed from the data, not skipped in the drawing, so that a new view cannot give a drill away.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::analysis::{Analysis, Verdict};
+use crate::crypto::Check;
+use crate::input::{Capture, Item};
+use crate::rules::Severity;
+use crate::view::summary::WITHHELD;
+
+/// The screen says where a message came from, and a name such as clock-skew.har would solve the drill.
+pub(super) fn file_names(capture: &mut Capture) {
+    let mut aliases: HashMap<Arc<str>, Arc<str>> = HashMap::new();
+    let mut rename = |source: &mut Arc<str>| {
+        let number = aliases.len() + 1;
+        *source = aliases.entry(source.clone()).or_insert_with(|| format!("attachment {number}").into()).clone();
+    };
+    for item in &mut capture.items {
+        match item {
+            Item::Loose(payload) => rename(&mut Arc::make_mut(payload).origin.source),
+            Item::Exchange(exchange) => {
+                let exchange = Arc::make_mut(exchange);
+                rename(&mut exchange.source);
+                exchange.payloads.iter_mut().for_each(|(_, payload)| rename(&mut Arc::make_mut(payload).origin.source));
+            }
+        }
+    }
+}
+
+pub(crate) fn conceal(analysis: &mut Analysis) {
+    analysis.findings.clear();
+    analysis.finding_steps.clear();
+    analysis.verdict =
+        Verdict { severity: Some(Severity::Note), text: "The verdict is hidden until you answer".into() };
+    analysis.timeline.parties.iter_mut().for_each(|party| party.clock_offset = None);
+
+    let flow = &mut analysis.flow;
+    flow.withheld.iter_mut().for_each(Vec::clear);
+    for index in 0..flow.logins.len() {
+        // A repeat no longer says what it is, so the site's state must be the one that the first delivery left.
+        let login = &flow.logins[index];
+        let first = flow.logins.iter().find(|own| login.is_replay && own.response == login.response);
+        flow.logins[index].outcome = first.unwrap_or(login).settle(flow, false);
+        flow.logins[index].is_replay = false;
+    }
+    for signature in flow.messages.iter_mut().flat_map(|message| &mut message.signatures) {
+        let unchecked = || Check::Unchecked(WITHHELD.into());
+        (signature.value, signature.key, signature.explanation) = (unchecked(), None, None);
+        signature.obstacle = Some(WITHHELD.into());
+        signature.references.iter_mut().for_each(|own| (own.digest, own.computed) = (unchecked(), None));
+    }
+}

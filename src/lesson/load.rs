@@ -1,0 +1,238 @@
+//! Opens the captures that a lesson file names, and holds every page and drill to their analysis.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use toml::Spanned;
+
+use super::format::{self, Address, Mistake, Showing, Text};
+use super::{Drill, Lesson, Page, Place, Scene, conceal};
+use crate::analysis::{Analysis, analyse};
+use crate::base::limits::INPUT_BYTES;
+use crate::base::progress::Progress;
+use crate::base::text::{clip, wrap};
+use crate::base::time::{parse_duration, parse_instant, shift};
+use crate::input::Capture;
+use crate::options::Options;
+use crate::system::{files, samples::Bundle};
+use crate::view::{Sheet, exchange, summary};
+
+/// The room for text on a screen of 80 columns, and the rows that leave the view usable on one of 24.
+const COLUMNS: usize = 76;
+const MOST_ROWS: usize = 5;
+const MOST_ASIDE_ROWS: usize = 3;
+/// Each cause is chosen by one digit, and all must fit in the menu.
+const MOST_WRONG: usize = 5;
+
+type Fetch<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
+
+/// The paths that make up a scene.
+#[derive(Clone, Copy, Default)]
+struct Sources<'a> {
+    files: &'a [Text],
+    metadata: &'a [Text],
+    keys: &'a [Text],
+}
+
+impl<'a> Sources<'a> {
+    /// With each list that is given in place of its own.
+    fn with(self, [files, metadata, keys]: [&'a Option<Vec<Text>>; 3]) -> Self {
+        Self {
+            files: files.as_deref().unwrap_or(self.files),
+            metadata: metadata.as_deref().unwrap_or(self.metadata),
+            keys: keys.as_deref().unwrap_or(self.keys),
+        }
+    }
+}
+
+struct Loader<'a> {
+    fetch: Fetch<'a>,
+    now: Timestamp,
+    mistakes: Vec<Mistake>,
+}
+
+/// A trainer's file, whose paths are relative to its own folder.
+pub(crate) fn load_file(path: &Path, now: Timestamp) -> Result<Lesson, String> {
+    let source = String::from_utf8(files::read_small(path)?).map_err(|_| files::named(path, "it is not UTF-8 text"))?;
+    let fetch = |name: &str| {
+        let path = path.with_file_name("").join(name);
+        let about = path.metadata().map_err(|error| files::named(&path, error))?;
+        if !about.is_file() || about.len() > INPUT_BYTES as u64 {
+            return Err(files::named(
+                &path,
+                format!("a lesson opens only ordinary files of up to {} MiB", INPUT_BYTES >> 20),
+            ));
+        }
+        std::fs::read(&path).map_err(|error| files::named(&path, error))
+    };
+    load(&path.display().to_string(), &source, &fetch, now)
+}
+
+/// The error has a line for each mistake, as `name:line: what is wrong`.
+pub(crate) fn load(name: &str, source: &str, fetch: Fetch, now: Timestamp) -> Result<Lesson, String> {
+    let mut loader = Loader { fetch, now, mistakes: Vec::new() };
+    let lesson = loader.note(format::parse(source)).map(|file| loader.lesson(&file));
+    // Pages that share a missing capture each come upon it.
+    loader.mistakes.sort();
+    loader.mistakes.dedup();
+    let tell = |mistake: &Mistake| {
+        format!("{name}:{}: {}", clip(source, mistake.offset).matches('\n').count() + 1, mistake.text)
+    };
+    lesson
+        .filter(|_| loader.mistakes.is_empty())
+        .ok_or_else(|| loader.mistakes.iter().map(tell).collect::<Vec<_>>().join("\n"))
+}
+
+impl Loader<'_> {
+    fn note<T>(&mut self, result: Result<T, Mistake>) -> Option<T> {
+        result.map_err(|mistake| self.mistakes.push(mistake)).ok()
+    }
+
+    fn require<T>(&mut self, holds: bool, value: &Spanned<T>, otherwise: &str) {
+        self.mistakes.extend((!holds).then(|| Mistake::at(value, otherwise)));
+    }
+
+    /// One paragraph, however the author broke its lines.
+    fn prose(&mut self, written: &Text, most_rows: usize) -> String {
+        let text = written.get_ref().split_whitespace().collect::<Vec<_>>().join(" ");
+        let rows = wrap(&text, COLUMNS).len();
+        self.require(!text.is_empty(), written, "the text is empty");
+        let too_long =
+            format!("the text takes {rows} rows on a screen of 80 columns, and there is room for {most_rows}");
+        self.require(rows <= most_rows, written, &too_long);
+        text
+    }
+
+    fn lesson(&mut self, file: &format::File) -> Lesson {
+        self.require(file.page.len() + file.drill.len() > 0, &file.title, "there is no [[page]] and no [[drill]]");
+        let common = Sources::default().with([&file.files, &file.metadata, &file.keys]);
+        let (mut sources, mut scene, mut pages) = (common, None, Vec::new());
+        for written in &file.page {
+            let own = [&written.get_ref().files, &written.get_ref().metadata, &written.get_ref().keys];
+            if scene.is_none() || own.iter().any(|list| list.is_some()) {
+                sources = sources.with(own);
+                scene = Some(self.scene(sources, written, false));
+            }
+            pages.extend(self.page(written, scene.clone().flatten()));
+        }
+        let drills = file.drill.iter().filter_map(|written| self.drill(written, common)).collect();
+        Lesson { title: self.prose(&file.title, 1), pages, drills }
+    }
+
+    fn scene<T>(&mut self, sources: Sources, user: &Spanned<T>, is_drill: bool) -> Option<Arc<Scene>> {
+        let (known, fetch) = (self.mistakes.len(), self.fetch);
+        self.require(!sources.files.is_empty(), user, "no capture is named: give `files`, here or at the top");
+        let (mut capture, mut options) = (Capture::default(), Options { now: self.now, ..Options::default() });
+        let one = |path: &Text| vec![path.get_ref().clone()];
+        let metadata = sources.metadata.iter().map(|path| (path, Bundle { metadata: one(path), ..Bundle::default() }));
+        let keys = sources.keys.iter().map(|path| (path, Bundle { keys: one(path), ..Bundle::default() }));
+        let files = sources.files.iter().map(|path| (path, Bundle { files: one(path), ..Bundle::default() }));
+        for (path, bundle) in metadata.chain(keys).chain(files) {
+            let opened = bundle.open(&|_| fetch(path.get_ref()), &mut options);
+            capture.append(self.note(opened.map_err(|reason| Mistake::at(path, reason))).unwrap_or_default());
+        }
+        let first = sources.files.first().filter(|_| self.mistakes.len() == known)?;
+        if is_drill {
+            conceal::file_names(&mut capture);
+        }
+        let analysis = analyse(&capture, &options, &Progress::default());
+        self.note(analysis.why_empty(&capture).map_or(Ok(()), |reason| Err(Mistake::at(first, reason))))?;
+        Some(Arc::new(Scene { capture, analysis: Arc::new(analysis) }))
+    }
+
+    fn page(&mut self, whole: &Spanned<format::Page>, scene: Option<Arc<Scene>>) -> Option<Page> {
+        let written = whole.get_ref();
+        let (text, mut scene) = (self.prose(&written.text, MOST_ROWS), scene?);
+        let address =
+            Address { step: written.step.clone(), message: written.message.clone(), field: written.field.clone() };
+        let place = self.note(Place::find(&address, &scene.analysis))?;
+        if let Some(at) = &written.at {
+            let instant = instant(at.get_ref(), &scene.analysis, place).map_err(|reason| Mistake::at(at, reason));
+            let options = Options { at: Some(self.note(instant)?), ..scene.analysis.options.clone() };
+            let analysis = Arc::new(analyse(&scene.capture, &options, &Progress::default()));
+            scene = Arc::new(Scene { capture: scene.capture.clone(), analysis });
+        }
+        let view = match &written.view {
+            Some(view) => *view.get_ref(),
+            None if written.field.is_some() => Showing::Tree,
+            None if written.message.is_some() || written.row.is_some() => Showing::Summary,
+            None => Showing::Timeline,
+        };
+        let sheet = self.note(rows_of(view, place, &scene.analysis).map_err(|lack| {
+            written.view.as_ref().map_or_else(|| Mistake::at(whole, lack), |view| Mistake::at(view, lack))
+        }))?;
+        if let Some(row) = &written.row {
+            let has_it = |sheet: &Sheet| sheet.lines.iter().any(|line| line.plain().contains(row.get_ref()));
+            self.require(sheet.is_some(), row, "only the summary and http views have rows to highlight");
+            self.require(sheet.as_ref().is_none_or(has_it), row, &format!("no row of that view holds \"{row}\""));
+        }
+        Some(Page { text, scene, view, place, row: written.row.clone().map(Spanned::into_inner) })
+    }
+
+    fn drill(&mut self, whole: &Spanned<format::Drill>, common: Sources) -> Option<Drill> {
+        let written = whole.get_ref();
+        let (title, ticket) = (self.prose(&written.title, 1), self.prose(&written.ticket, MOST_ROWS));
+        let hints = written.hints.iter().map(|hint| self.prose(hint, MOST_ASIDE_ROWS)).collect();
+        let debrief = written.debrief.as_ref().map(|text| self.prose(text, MOST_ASIDE_ROWS)).unwrap_or_default();
+        let (right, wrong) = (self.prose(&written.answer, 2), written.wrong.get_ref());
+        let how_many = format!("give from 1 to {MOST_WRONG} wrong causes");
+        self.require((1..=MOST_WRONG).contains(&wrong.len()), &written.wrong, &how_many);
+        let mut causes = vec![right.clone()];
+        for text in wrong {
+            let cause = self.prose(text, 2);
+            self.require(!causes.contains(&cause), text, "this cause is in the list already");
+            causes.push(cause);
+        }
+        causes.sort_by_key(|cause| cause.to_lowercase());
+
+        let scene = self.scene(common.with([&written.files, &written.metadata, &written.keys]), whole, true)?;
+        let mut places = Vec::from_iter(self.note(cause_place(&written.cause, &scene.analysis)));
+        for address in &written.also {
+            let place = self.note(Place::find(address.get_ref(), &scene.analysis));
+            self.require(place != Some(Place::default()), address, "give a step or a message");
+            places.extend(place);
+        }
+        let answer = causes.iter().position(|cause| *cause == right)?;
+        Some(Drill { title, ticket, scene, places, causes, answer, hints, debrief })
+    }
+}
+
+/// An instant, or a distance from the one at which the page's message is judged.
+fn instant(text: &str, analysis: &Analysis, place: Place) -> Result<Timestamp, String> {
+    let judged = place.message.or_else(|| analysis.main_message()).map(|message| analysis.judged[message].instant);
+    let from = judged.unwrap_or(analysis.options.now);
+    match text.split_at_checked(1) {
+        Some(("+", distance)) => Ok(shift(from, parse_duration(distance)?)),
+        Some(("-", distance)) => Ok(shift(from, -parse_duration(distance)?)),
+        _ => parse_instant(text, analysis.options.now),
+    }
+}
+
+/// The text of a view in which a row can be highlighted. The error says what the view lacks at this place.
+fn rows_of(view: Showing, place: Place, analysis: &Analysis) -> Result<Option<Sheet>, &'static str> {
+    let message = place.message.ok_or("this view needs a message, or a step that carries one");
+    let mut sheet = Sheet::new(COLUMNS);
+    match view {
+        Showing::Summary => summary::describe(&mut sheet, analysis, message?),
+        Showing::Http => {
+            let index = place.step.and_then(|step| analysis.timeline.steps[step].exchange);
+            exchange::describe(&mut sheet, &analysis.flow, index.ok_or("this view needs a step with an HTTP exchange")?)
+        }
+        Showing::Signed if analysis.flow.messages[message?].signatures.is_empty() => {
+            return Err("that message has no signature");
+        }
+        Showing::Signed | Showing::Tree | Showing::Source | Showing::ExactSource => return message.map(|_| None),
+        Showing::Timeline | Showing::Findings => return Ok(None),
+    }
+    Ok(Some(sheet))
+}
+
+fn cause_place(written: &Text, analysis: &Analysis) -> Result<Place, Mistake> {
+    let place = match analysis.cause().map(|cause| cause.rule.code) {
+        None => Err(format!("the analysis finds no cause in this capture. It says: {}", analysis.verdict.text)),
+        Some(code) if code != written.get_ref() => Err(format!("the analysis finds the cause {code}, not {written}")),
+        Some(code) => Place::of_cause(analysis).ok_or(format!("{code} lies at no step or field that could be picked")),
+    };
+    place.map_err(|reason| Mistake::at(written, reason))
+}

@@ -1,0 +1,103 @@
+//! Places in a capture: those that a lesson names, and those that a learner picks.
+
+use super::format::{Address, Mistake, Number};
+use crate::analysis::Analysis;
+use crate::base::text::count;
+use crate::xml::{Document, Node, Spot};
+
+/// Indexes into an analysis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) step: Option<usize>,
+    pub(crate) message: Option<usize>,
+    pub(crate) spot: Option<Spot>,
+}
+
+/// What the learner points at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pick {
+    Step(usize),
+    Message(usize),
+    Field(usize, Spot),
+}
+
+impl Place {
+    pub(super) fn of_cause(analysis: &Analysis) -> Option<Self> {
+        let cause = analysis.cause()?;
+        let step = analysis.finding_steps.first().copied().flatten();
+        let message = cause.message.or_else(|| analysis.timeline.steps[step?].message);
+        (step.is_some() || message.is_some()).then_some(Self { step, message, spot: cause.spot })
+    }
+
+    pub(super) fn find(address: &Address, analysis: &Analysis) -> Result<Self, Mistake> {
+        let (timeline, messages) = (&analysis.timeline, &analysis.flow.messages);
+        let absent = |number: &Number, noun: &str, total: usize| {
+            Mistake::at(number, format!("there is no {noun} {number}: the capture has {}", count(total, noun)))
+        };
+        let step = address.step.as_ref().map(|number| {
+            let found = timeline.steps.iter().position(|step| step.number == Some(*number.get_ref()));
+            found.ok_or_else(|| absent(number, "step", timeline.numbered))
+        });
+        let step = step.transpose()?;
+        let carried = step.and_then(|step| timeline.steps[step].message);
+        let message = address.message.as_ref().map(|number| {
+            match number.get_ref().checked_sub(1).filter(|index| *index < messages.len()) {
+                None => Err(absent(number, "message", messages.len())),
+                Some(index) if step.is_some() && carried != Some(index) => {
+                    Err(Mistake::at(number, format!("that step does not carry message {number}: give only one")))
+                }
+                Some(index) => Ok(index),
+            }
+        });
+        let only = (step.is_none() && messages.len() == 1).then_some(0);
+        let message = message.transpose()?.or(carried).or(only);
+        let spot = address.field.as_ref().map(|path| {
+            let index =
+                message.ok_or_else(|| Mistake::at(path, "a field needs a message, or a step that carries one"))?;
+            field(&messages[index].document, path.get_ref()).ok_or_else(|| {
+                Mistake::at(path, format!("message {} ({}) has no field {path}", index + 1, messages[index].label()))
+            })
+        });
+        Ok(Self { step: step.or_else(|| analysis.message_steps[message?]), message, spot: spot.transpose()? })
+    }
+
+    /// An element and its attributes stand for each other, but two attributes do not. A message's outermost element
+    /// stands for the message.
+    pub(crate) fn takes(&self, pick: Pick, analysis: &Analysis) -> bool {
+        match pick {
+            Pick::Step(step) => self.step == Some(step),
+            Pick::Message(message) => self.message == Some(message),
+            Pick::Field(message, spot) => {
+                let is_whole = analysis.flow.messages.get(message).is_some_and(|own| own.root().spot() == spot);
+                let is_near =
+                    |own: Spot| own == spot || own.node == spot.node && own.attribute.and(spot.attribute).is_none();
+                self.message == Some(message) && (is_whole || self.spot.is_some_and(is_near))
+            }
+        }
+    }
+}
+
+/// The first node whose path ends in `path`, such as `Conditions/@NotBefore` or `Attribute[2]`.
+fn field(document: &Document, path: &str) -> Option<Spot> {
+    let (elements, attribute) = path.split_once('@').map_or((path, None), |(elements, name)| (elements, Some(name)));
+    let names: Vec<&str> = elements.split('/').filter(|name| !name.is_empty()).rev().collect();
+    let ends_so = |node: &Node| {
+        let mut outwards = std::iter::once(*node).chain(node.ancestors());
+        names.iter().all(|name| outwards.next().is_some_and(|own| is_called(own, name)))
+    };
+    let mut candidates = document.top().descendants().filter(|node| node.is_element()).filter(ends_so);
+    candidates.find_map(|node| attribute.map_or(Some(node.spot()), |name| Some(node.attribute(name)?.spot())))
+}
+
+/// Prefixes are ignored, so that a path copied from the tree works too.
+fn is_called(node: Node, written: &str) -> bool {
+    let (name, position) = match written.strip_suffix(']').and_then(|rest| rest.split_once('[')) {
+        Some((name, position)) => (name, Some(position)),
+        None => (written, None),
+    };
+    let is_at = |position: &str| {
+        let mut namesakes = node.parent().into_iter().flat_map(|parent| parent.children(node.name()));
+        position.parse::<usize>().ok().and_then(|number| namesakes.nth(number.checked_sub(1)?)) == Some(node)
+    };
+    name.rsplit(':').next() == Some(node.name()) && position.is_none_or(is_at)
+}

@@ -1,0 +1,82 @@
+//! Each kind of mistake in a lesson file, with the line that it is reported on.
+
+use super::load;
+use crate::system::samples;
+
+const HEAD: &str = "title = 'A'\nfiles = ['captures/clock-skew.har']\n";
+const DRILL: &str = "[[drill]]\ntitle = 'T'\nticket = 'Help'\nanswer = 'Right'\n";
+
+fn mistakes(source: &str) -> String {
+    load("own.toml", source, &samples::file, "2026-03-11T08:00:00Z".parse().unwrap()).err().unwrap_or_default()
+}
+
+#[track_caller]
+fn check(source: &str, expected: &str) {
+    let found = mistakes(source);
+    assert!(found.starts_with(&format!("own.toml:{expected}")) && found.lines().count() == 1, "{source}\n{found}");
+}
+
+#[test]
+fn mistakes_in_a_page() {
+    for (keys, expected) in [
+        ("step = ", "5: "),
+        ("stpe = 1", "5: unknown key `stpe`"),
+        ("view = 'map'", "5: unknown variant `map`"),
+        ("step = 8", "5: there is no step 8: the capture has 7 steps"),
+        ("message = 0", "5: there is no message 0: the capture has 2 messages"),
+        ("step = 3\nmessage = 2", "6: that step does not carry message 2"),
+        ("step = 1\nfield = 'Issuer'", "6: a field needs a message"),
+        ("step = 3\nfield = 'Audience'", "6: message 1 (AuthnRequest) has no field Audience"),
+        ("step = 6\nfield = 'Subject/Audience'", "6: message 2 (Response) has no field"),
+        ("step = 6\nfield = 'Attribute[3]'", "6: message 2 (Response) has no field"),
+        ("step = 1\nview = 'tree'", "6: this view needs a message"),
+        ("view = 'http'", "5: this view needs a step with an HTTP exchange"),
+        ("files = ['captures/unsigned.har']\nstep = 6\nview = 'signed'", "7: that message has no signature"),
+        ("step = 6\nrow = 'Nowhere'", "6: no row of that view holds \"Nowhere\""),
+        ("view = 'timeline'\nrow = 'Response'", "6: only the summary and http views"),
+        ("at = '+soon'", "5: `soon` is not a duration"),
+        ("files = [\n'captures/login.har',\n'gone.har']", "7: no built-in file is called gone.har"),
+        ("files = ['keys/idp.crt']", "5: no payload in keys/idp.crt"),
+        ("metadata = ['keys/idp.crt']", "5: keys/idp.crt: it is not SAML metadata"),
+        ("files = []", "3: no capture is named"),
+    ] {
+        check(&format!("{HEAD}[[page]]\ntext = 'Look'\n{keys}\n"), expected);
+    }
+    check(&format!("{HEAD}[[page]]\nstep = 1\n"), "3: missing key `text`");
+    check(&format!("{HEAD}[[page]]\ntext = '{}'\n", "word ".repeat(90)), "4: the text takes 6 rows");
+    check(HEAD, "1: there is no [[page]] and no [[drill]]");
+}
+
+#[test]
+fn mistakes_in_a_drill() {
+    for (keys, expected) in [
+        ("cause = 'sp-rejected'\nwrong = ['No']", "7: the analysis finds the cause clock-skew, not sp-rejected"),
+        ("cause = 'clock-skew'\nwrong = ['No']\nfiles = ['captures/login.har']", "7: the analysis finds no cause"),
+        ("cause = 'clock-skew'\nwrong = []", "8: give from 1 to 5 wrong causes"),
+        ("cause = 'clock-skew'\nwrong = ['Right']", "8: this cause is in the list already"),
+        ("cause = 'clock-skew'\nwrong = ['No']\nalso = [{ step = 99 }]", "9: there is no step 99"),
+        ("cause = 'clock-skew'\nwrong = ['No']\nalso = [{}]", "9: give a step or a message"),
+    ] {
+        check(&format!("{HEAD}{DRILL}{keys}\n"), expected);
+    }
+}
+
+#[test]
+fn all_mistakes_are_reported_together_and_each_once() {
+    let pages =
+        "[[page]]\ntext = ''\nstep = 9\n[[page]]\ntext = 'B'\nfiles = ['gone']\n[[page]]\ntext = 'C'\nkeys = []\n";
+    let found = mistakes(&format!("{HEAD}{pages}"));
+    assert_eq!(
+        found.lines().map(|line| line.split(':').nth(1).unwrap()).collect::<Vec<_>>(),
+        ["4", "5", "8"],
+        "{found}"
+    );
+}
+
+#[test]
+fn a_path_copied_from_the_tree_names_a_field() {
+    let path = "/samlp:Response/saml:Assertion/saml:AttributeStatement/saml:Attribute[2]/@Name";
+    let source = format!("{HEAD}[[page]]\ntext = 'Look'\nmessage = 2\nfield = '{path}'\n");
+    let page = load("own.toml", &source, &samples::file, Default::default()).unwrap().pages.remove(0);
+    assert_eq!(page.scene.analysis.flow.messages[1].document.path(page.place.spot.unwrap()), path);
+}

@@ -1,0 +1,120 @@
+//! Working a ticket: hints, picking the place, naming the cause, and the score.
+
+use super::{Cue, Player, Stage};
+use crate::base::text::{count, fit, pad};
+use crate::lesson::{Attempt, Drill, FULL_MARKS, Pick, Stand};
+use crate::tui::action::Action;
+use crate::tui::app::{App, View};
+use crate::tui::dialog::{Dialog, Reading};
+use crate::tui::menus::{Choice, Deed};
+use crate::tui::workspace::Sight;
+use crate::view::{Line, Tone};
+
+fn choice(key: char, label: &str, cue: Cue) -> Choice {
+    Choice { key, label: label.to_owned(), deed: Deed::Act(Action::Lesson(cue)) }
+}
+
+/// The causes that are not ruled out yet, each under the digit that it had from the start.
+fn causes(drill: &Drill, attempt: &Attempt) -> Dialog {
+    let left = drill.causes.iter().enumerate().zip('1'..='9').filter(|((index, _), _)| !attempt.has_ruled_out(*index));
+    let choices = left.map(|((index, cause), key)| choice(key, cause, Cue::Name(index))).collect();
+    Dialog::Menu { title: "That is the place. What is the cause?", choices, at: 0 }
+}
+
+pub(super) fn score_sheet(player: &Player) -> Vec<Line> {
+    let row = |((drill, attempt), number): ((&Drill, &Attempt), usize)| {
+        let costs = [(attempt.hints_taken(drill), "hint"), (attempt.misses(), "wrong answer")];
+        let costs: Vec<_> =
+            costs.iter().filter(|(times, _)| *times > 0).map(|(times, noun)| count(*times, noun)).collect();
+        let (tone, mark, how) = match attempt.stand {
+            Stand::Solved => (Tone::Good, "✓", costs.join(", ")),
+            Stand::GivenUp => (Tone::Error, "✗", "given up".into()),
+            Stand::Searching | Stand::Located => (Tone::Dim, "·", "still open".into()),
+        };
+        Line::of(tone, mark)
+            .with(Tone::Plain, &format!(" {number:>2}  {}", pad(&fit(&drill.title, 40), 41)))
+            .with(Tone::Strong, &format!("{:>3}", attempt.points(drill)))
+            .with(Tone::Dim, &format!("  {how}"))
+    };
+    let total = format!("{:47}{:>3}  of {}", "      Total", player.points(), player.attempts.len() * FULL_MARKS);
+    let rows = player.lesson.drills.iter().zip(&player.attempts).zip(1..).map(row);
+    rows.chain([Line::default(), Line::of(Tone::Strong, &total)]).collect()
+}
+
+impl App {
+    pub(super) fn show_drill(&mut self, drill: &Drill, attempt: &Attempt) {
+        self.workspace.enter_scene(&drill.scene, if attempt.is_open() { Sight::Evidence } else { Sight::Full });
+        self.start_afresh();
+        if attempt.is_open() {
+            self.load_message(0);
+            self.view = View::Timeline;
+        } else {
+            self.go_to_finding(0);
+            self.view = View::Findings;
+        }
+    }
+
+    /// One key too many must not cost a ticket.
+    pub(super) fn offer_to_move_on(&mut self) {
+        let choices =
+            vec![choice('s', "Skip it for now", Cue::Skip), choice('g', "Give up, and see the answer", Cue::GiveUp)];
+        self.dialog = Some(Dialog::Menu { title: "This ticket is still open", choices, at: 0 });
+    }
+
+    /// What the cursor is on, and its name.
+    fn pointed_at(&self) -> Option<(Pick, String)> {
+        let reading = if let Some(Dialog::Reader { reading, .. }) = &self.dialog { Some(reading) } else { None };
+        if matches!(reading, Some(Reading::Help)) {
+            return None;
+        }
+        if self.view == View::Timeline || matches!(reading, Some(Reading::Exchange(_))) {
+            return Some((Pick::Step(self.timeline.selected()?), "at that step".into()));
+        }
+        let message = self.current_message()?;
+        match self.view {
+            View::Summary => Some((Pick::Message(self.message), format!("in this {}", message.label()))),
+            View::Tree | View::Source => {
+                let spot = self.tree.selected()?;
+                let node = message.document.node(spot.node);
+                let name = spot.attribute.map_or(node.name(), |position| node.attribute_at(position).name());
+                Some((Pick::Field(self.message, spot), format!("in {name}")))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn work_on_ticket(&mut self, cue: Cue) {
+        let pointed_at = self.pointed_at();
+        let Some(player) = &mut self.player else { return };
+        let index = match player.stage() {
+            Stage::Drill(index, _, attempt) if attempt.is_open() => index,
+            _ => return self.say(Tone::Dim, "That key is for an open ticket. > goes on."),
+        };
+        let (drill, attempt) = (&player.lesson.drills[index], &mut player.attempts[index]);
+        let mut remark = String::new();
+        match (cue, pointed_at) {
+            (Cue::Hint, _) if drill.hints.is_empty() => remark = "This ticket has no hints.".into(),
+            (Cue::Hint, _) => attempt.ask(),
+            (Cue::Pick, _) if attempt.stand == Stand::Located => {}
+            (Cue::Pick, None) => remark = "First move to a step of the timeline (1) or a field of the tree (3).".into(),
+            (Cue::Pick, Some((pick, name))) => {
+                attempt.pick(drill, pick);
+                if attempt.stand == Stand::Searching {
+                    remark = format!("The fault does not begin {name}.");
+                }
+            }
+            (Cue::Name(cause), _) => {
+                attempt.name(drill, cause);
+                remark = "The capture does not bear that out. Choose again, or Esc to look.".into();
+            }
+            (Cue::GiveUp, _) => attempt.stand = Stand::GivenUp,
+            (Cue::Turn(_) | Cue::Return | Cue::Skip, _) => {}
+        }
+        match attempt.stand {
+            Stand::Solved | Stand::GivenUp => return self.set_stage(),
+            Stand::Located if cue != Cue::Hint => self.dialog = Some(causes(drill, attempt)),
+            Stand::Located | Stand::Searching => {}
+        }
+        self.say(Tone::Warning, &remark);
+    }
+}
