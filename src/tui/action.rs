@@ -59,7 +59,9 @@ pub(super) enum Action {
 impl App {
     pub(super) fn act(&mut self, action: Action) {
         self.status = None;
-        if !matches!(action, Action::ScrollDetail(_) | Action::Zoom | Action::Move(_)) {
+        // Another instant and a hint are about the very text that is being read.
+        let keeps_place = matches!(action, Action::Judge | Action::Lesson(_));
+        if !keeps_place && !matches!(action, Action::ScrollDetail(_) | Action::Zoom | Action::Move(_)) {
             self.detail.top = 0;
         }
         match action {

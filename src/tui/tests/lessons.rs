@@ -101,6 +101,8 @@ fn one_key_returns_from_anywhere() {
 fn a_page_can_judge_at_another_instant() {
     let (mut session, _) = start("time");
     session.keys(">>>").hides("✗").keys(">").shows("judged at 19:36:11").shows("✗ ended").keys("<").hides("✗");
+    // The page invites this, so the bars must stay in view.
+    session.keys("t+20m\n").shows("✗ ended 5m ago");
 }
 
 #[test]
