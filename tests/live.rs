@@ -4,10 +4,13 @@
 mod common;
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -171,6 +174,39 @@ fn an_interrupt_ends_even_a_stuck_browser_and_adds_what_the_log_gained() {
         list(&report["messages"]).iter().map(|it| (it["kind"].as_str(), it["line"].as_u64())).collect();
     found.sort_unstable();
     assert_eq!(found, [(Some("AuthnRequest"), None), (Some("Response"), Some(2))]);
+}
+
+#[test]
+fn the_screen_shows_both_sources_and_closing_its_terminal_still_saves() {
+    let scratch = Scratch::new();
+    let terminal = native_pty_system().openpty(PtySize { rows: 36, cols: 200, ..PtySize::default() }).unwrap();
+    let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_ssoscope"));
+    command.args(["capture", "news.example", "--browser"]);
+    command.args([fixture("stand-in"), "-o".into(), scratch.path("out.har")]);
+    command.args(["--follow".into(), scratch.path("server.log"), "--follow".into(), scratch.path("absent.log")]);
+    command.cwd(common::samples());
+    command.env("URL", common::sample("messages/request-redirect.txt").trim());
+    command.env("SCRATCH", scratch.0.path());
+    command.env("TMPDIR", scratch.path("tmp"));
+    let mut child = terminal.slave.spawn_command(command).unwrap();
+
+    let (mut output, (sender, shown)) = (terminal.master.try_clone_reader().unwrap(), mpsc::channel());
+    std::thread::spawn(move || {
+        let (mut screen, mut buffer) =
+            (vt100::Parser::new(36.try_into().unwrap(), 200.try_into().unwrap(), 0), [0; 4096]);
+        let wanted = ["AuthnRequest", "Response", "Recording.", "absent.log: No such file"];
+        while !wanted.iter().all(|text| screen.screen().contents().contains(text)) {
+            let length = output.read(&mut buffer).unwrap();
+            screen.process(&buffer[..length]);
+        }
+        drop(output);
+        sender.send(()).unwrap();
+    });
+    scratch.wait_for(|| shown.try_recv().ok());
+    drop(terminal);
+    scratch.wait_for(|| child.try_wait().unwrap());
+    assert_eq!(list(&scratch.json("out.har")["log"]["entries"]).len(), 2);
+    assert_eq!(scratch.temporary_files(), [""; 0]);
 }
 
 #[test]

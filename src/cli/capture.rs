@@ -116,8 +116,8 @@ fn record(feed: &Receiver<Feed>, browser: &Source, signals: &Signals) -> Capture
 fn take(message: Feed, capture: &mut Capture, tell: bool) {
     match message {
         Feed::More { capture: more, .. } => capture.append(more),
-        Feed::Status(status) if tell => console::complain(&status),
-        Feed::Status(_) => {}
+        Feed::Status { text, .. } if tell => console::complain(&text),
+        Feed::Status { .. } => {}
     }
 }
 

@@ -60,6 +60,10 @@ pub(super) fn show(
     signals: &Signals,
 ) -> (Capture, Result<ExitCode, Failure>) {
     let (capture, result) = tui::run(App::new(workspace, console::wants_colour()), feed, signals);
-    let status = ExitCode::from(signals.received().map_or(0, |number| 128 + number));
-    (capture, result.map(|()| status).map_err(|error| format!("the terminal cannot be used: {error}")))
+    let status = match (signals.received(), result) {
+        (Some(number), _) => Ok(ExitCode::from(128 + number)),
+        (None, Ok(())) => Ok(ExitCode::SUCCESS),
+        (None, Err(error)) => Err(format!("the terminal cannot be used: {error}")),
+    };
+    (capture, status)
 }

@@ -71,7 +71,11 @@ impl Browser {
     pub(super) fn last_words(&self) -> String {
         let log = fs::read(self.profile.path().join(LOG)).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
-        let lines: Vec<&str> = log.lines().filter(|line| !line.trim().is_empty()).collect();
+        // It complains of a missing D-Bus at length, and works without. Each line starts "[pid:time:level:file] ".
+        let telling = log.lines().filter(|line| !line.trim().is_empty() && !line.contains(":dbus/"));
+        let lines: Vec<&str> = telling
+            .map(|line| line.strip_prefix('[').and_then(|line| line.split_once("] ")).map_or(line, |(_, words)| words))
+            .collect();
         lines[lines.len().saturating_sub(3)..].iter().map(|line| format!("\n  {}", clip(line, 300))).collect()
     }
 }

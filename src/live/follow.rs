@@ -70,7 +70,7 @@ impl Follower {
         };
         if status != self.status {
             self.status.clone_from(&status);
-            let _ = self.feed.send(Feed::Status(status));
+            let _ = self.feed.send(Feed::Status { source: self.path.display().to_string(), text: status });
         }
         outcome.unwrap_or(false)
     }

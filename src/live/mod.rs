@@ -32,8 +32,8 @@ use crate::input::Capture;
 pub(crate) enum Feed {
     /// `fleeting` says that it exists nowhere else, so that quitting would lose it.
     More { capture: Capture, fleeting: bool },
-    /// What the source is doing, or how it ended.
-    Status(String),
+    /// What a source is doing, or how it ended. It replaces that source's last status.
+    Status { source: String, text: String },
 }
 
 /// A running source. Dropping it waits until it has sent all that it holds, and has cleaned up.

@@ -204,7 +204,7 @@ impl Session {
         }
     }
 
-    fn say(&self, status: String) {
-        let _ = self.feed.send(Feed::Status(status));
+    fn say(&self, text: String) {
+        let _ = self.feed.send(Feed::Status { source: SOURCE.into(), text });
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
@@ -29,13 +30,15 @@ struct Job {
     is_live: bool,
 }
 
-/// The changes that are not on the screen yet. One runs at a time.
+/// The changes that are not on the screen yet, of which one runs at a time.
 #[derive(Default)]
 struct Work {
     job: Option<Job>,
     queue: VecDeque<Change>,
     /// Whether they include traffic that exists nowhere else.
     fleeting: bool,
+    /// Each live source with its status, the latest first.
+    statuses: Vec<(String, String)>,
 }
 
 /// Work that is done by now needs no progress line.
@@ -48,7 +51,12 @@ pub(crate) fn run(mut app: App, feed: Option<&Receiver<Feed>>, signals: &Signals
         (app.view, app.live) = (View::Timeline, Some(String::new()));
     }
     let mut work = Work::default();
-    let result = interact(&mut app, &mut work, feed, signals);
+    // No panic may take a live capture with it, and ratatui has one: it prints an error to a terminal that is gone.
+    let result = match catch_unwind(AssertUnwindSafe(|| interact(&mut app, &mut work, feed, signals))) {
+        Ok(result) => result,
+        Err(_) if feed.is_some() => Err(io::Error::other("the screen failed")),
+        Err(panic) => resume_unwind(panic),
+    };
     let mut capture = work.job.filter(|job| job.is_live).map_or(app.workspace, |job| job.join().0).capture;
     for change in work.queue {
         if let Change::Append(more) = change {
@@ -115,8 +123,13 @@ impl Work {
 
     fn take_feed(&mut self, app: &mut App, message: Feed) {
         match message {
-            // A note on an earlier key would hide the news.
-            Feed::Status(status) => (app.live, app.status) = (Some(status), None),
+            Feed::Status { source, text } => {
+                self.statuses.retain(|(own, _)| *own != source);
+                self.statuses.insert(0, (source, text));
+                app.live = Some(self.statuses.iter().map(|(_, text)| text.as_str()).collect::<Vec<_>>().join(" "));
+                // A note on an earlier key would hide the news.
+                app.status = None;
+            }
             Feed::More { capture, fleeting } => {
                 self.fleeting |= fleeting;
                 match self.queue.back_mut() {
@@ -159,7 +172,7 @@ impl Job {
     }
 
     fn join(self) -> (Workspace, Outcome) {
-        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.thread.join().unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 

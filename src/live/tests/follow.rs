@@ -130,7 +130,7 @@ impl Rig {
         for message in self.feed.try_iter() {
             match message {
                 Feed::More { capture, .. } => found.extend(labels(&capture)),
-                Feed::Status(status) => self.status = status,
+                Feed::Status { text, .. } => self.status = text,
             }
         }
         found
