@@ -14,6 +14,8 @@ pub(crate) const ENCODING_LAYERS: usize = 16;
 pub(crate) const XML_DEPTH: usize = 200;
 pub(crate) const XML_BREAKS: usize = 1000;
 pub(crate) const XML_NODES: usize = 10_000_000;
+/// Canonical form repeats a namespace on each element that uses it, so a long one multiplies the size.
+pub(crate) const NAMESPACE_BYTES: usize = 1000;
 pub(crate) const SIGNATURES: usize = 100;
 pub(crate) const REFERENCES: usize = 32;
 pub(crate) const ENCRYPTED_PARTS: usize = 1000;
@@ -41,6 +43,8 @@ pub(crate) enum Limit {
     XmlBreaks,
     #[error("the XML has more than the limit of {XML_NODES} nodes")]
     XmlNodes,
+    #[error("a namespace name is longer than the limit of {NAMESPACE_BYTES} bytes")]
+    NamespaceLength,
     #[error("a message has more than the limit of {SIGNATURES} signatures")]
     Signatures,
     #[error("a signature has more than the limit of {REFERENCES} references or transforms")]

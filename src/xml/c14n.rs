@@ -1,10 +1,10 @@
 //! Canonical XML 1.0 and 1.1, and Exclusive XML Canonicalization, of a subtree or a whole document.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::scope::Scope;
-use super::{Kind, Node, NodeId, XML_NAMESPACE};
+use super::{Attribute, Kind, Node, NodeId, XML_NAMESPACE};
 use crate::base::url::{Url, join_paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,15 +135,18 @@ impl<'a> Writer<'a> {
     }
 
     fn attributes(&self, node: Node<'a>) -> Vec<SortedAttribute<'a>> {
-        let sorted = |a: super::Attribute<'a>| (a.namespace(), a.name(), a.qualified_name(), Cow::Borrowed(a.text()));
+        let sorted = |a: Attribute<'a>| (a.namespace(), a.name(), a.qualified_name(), Cow::Borrowed(a.text()));
         let mut attributes: Vec<_> = node.attributes().map(sorted).collect();
         if node == self.apex && self.method.version != Version::Exclusive {
             // The apex takes over xml: attributes from the ancestors that are left out.
+            let mut places: HashMap<&str, usize> = attributes.iter().map(|own| own.2).zip(0..).collect();
             for inherited in node.ancestors().flat_map(Node::attributes).filter(|a| a.namespace() == XML_NAMESPACE) {
-                let nearer = attributes.iter_mut().find(|own| own.2 == inherited.qualified_name());
-                match (self.method.version, inherited.name(), nearer) {
-                    (Version::Inclusive11, "base", Some(own)) => own.3 = join_base(inherited.text(), &own.3).into(),
+                match (self.method.version, inherited.name(), places.get(inherited.qualified_name())) {
+                    (Version::Inclusive11, "base", Some(&nearer)) => {
+                        attributes[nearer].3 = join_base(inherited.text(), &attributes[nearer].3).into();
+                    }
                     (Version::Inclusive10, _, None) | (_, "base" | "lang" | "space", None) => {
+                        places.insert(inherited.qualified_name(), attributes.len());
                         attributes.push(sorted(inherited));
                     }
                     _ => {}

@@ -2,7 +2,7 @@
 //!
 //! No DTD is read and no entity is expanded but the five that XML defines.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,10 +11,12 @@ use quick_xml::errors::{Error, SyntaxError};
 use quick_xml::events::Event;
 
 use super::scope::Scope;
-use super::tag::{self, Ending, Tag};
-use super::tree::{AttributeData, Break, BreakKind, Document, Kind, Name, NodeData, NodeId, Span, declared_prefix};
+use super::tree::{AttributeData, Break, BreakKind, Document, Kind, Name, NodeData, NodeId, Span};
 use crate::base::limits::{self, Limit};
-use crate::base::text::{excerpt, trim_xml};
+use crate::base::text::excerpt;
+
+mod characters;
+mod elements;
 
 /// Decrypted text, to be read as the next sibling of the element that held it encrypted.
 pub(crate) struct Graft {
@@ -47,7 +49,7 @@ impl Document {
         let mut builder = Builder {
             text: &text,
             layers: &layers,
-            grafts,
+            grafts: grafts.iter().zip(1..).map(|(graft, layer)| (graft.after, layer)).collect(),
             nodes: Vec::with_capacity(text.len().min(1 << 16) / 64),
             attributes: Vec::new(),
             breaks: Vec::new(),
@@ -69,7 +71,8 @@ impl Document {
 struct Builder<'a> {
     text: &'a str,
     layers: &'a [Range<usize>],
-    grafts: &'a [Graft],
+    /// The layer to read after the element that starts at each offset.
+    grafts: BTreeMap<usize, usize>,
     nodes: Vec<NodeData>,
     attributes: Vec<AttributeData>,
     breaks: Vec<Break>,
@@ -88,7 +91,7 @@ impl<'a> Builder<'a> {
         let outer = (self.layer, self.floor);
         (self.layer, self.floor) = (layer as u16, self.open.len());
         let Range { start: mut at, end } = self.layers[layer];
-        if let Some((offset, c)) = first_illegal_character(&self.text[at..end]) {
+        if let Some((offset, c)) = characters::first_illegal(&self.text[at..end]) {
             self.fault(at + offset, format!("the character U+{:04X} is not allowed in XML", c as u32));
         }
         while at < end {
@@ -101,6 +104,16 @@ impl<'a> Builder<'a> {
             self.close(end..end)?;
         }
         (self.layer, self.floor) = outer;
+        self.check_limits()
+    }
+
+    fn check_limits(&self) -> Result<(), Limit> {
+        if self.breaks.len() > limits::XML_BREAKS {
+            return Err(Limit::XmlBreaks);
+        }
+        if self.nodes.len() + self.attributes.len() > limits::XML_NODES {
+            return Err(Limit::XmlNodes);
+        }
         Ok(())
     }
 
@@ -116,12 +129,7 @@ impl<'a> Builder<'a> {
         let config = reader.config_mut();
         (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) = (false, true, true);
         loop {
-            if self.breaks.len() > limits::XML_BREAKS {
-                return Err(Limit::XmlBreaks);
-            }
-            if self.nodes.len() + self.attributes.len() > limits::XML_NODES {
-                return Err(Limit::XmlNodes);
-            }
+            self.check_limits()?;
             let start = base + reader.buffer_position() as usize;
             let event = reader.read_event();
             let span = start..base + reader.buffer_position() as usize;
@@ -142,11 +150,7 @@ impl<'a> Builder<'a> {
                     self.text_piece(span, resolved.map(String::from).as_deref());
                 }
                 Ok(Event::Comment(comment)) => self.comment(span, &comment.xml10_content()),
-                Ok(Event::PI(_)) => {
-                    let inner = start + 2..span.end - 2;
-                    let id = self.push(Kind::Instruction, span, inner.clone());
-                    self.nodes[id.0 as usize].resolved = Some(text[inner].replace("\r\n", "\n"));
-                }
+                Ok(Event::PI(_)) => self.instruction(span),
                 Ok(Event::Decl(_)) if self.open.len() == self.floor => {}
                 Ok(Event::Decl(_)) => self.fault(start, "an XML declaration inside an element".into()),
                 Ok(Event::DocType(_)) => {
@@ -216,218 +220,6 @@ impl<'a> Builder<'a> {
         }
         end
     }
-
-    /// Returns where reading goes on.
-    fn start_tag(&mut self, text: &'a str, start: usize) -> Result<usize, Limit> {
-        if start + 1 == text.len() {
-            return Ok(self.cut(text.len()));
-        }
-        if !text[start + 1..].starts_with(tag::is_name_start) {
-            self.fault(start, "a raw < that starts no tag".into());
-            self.text_piece(start..start + 1, None);
-            return Ok(start + 1);
-        }
-        let tag = tag::read(text, start);
-        if tag.name.end == text.len() {
-            return Ok(self.cut(text.len()));
-        }
-        if self.open.len() > limits::XML_DEPTH {
-            return Err(Limit::XmlDepth);
-        }
-        let id = self.push(Kind::Element, start..tag.end, tag.end..tag.end);
-        self.open.push((id, self.scope.mark()));
-        self.fill_element(id, &tag);
-        for (offset, text) in tag.faults {
-            self.fault(offset, text);
-        }
-        if tag.ending == Ending::SelfClosed {
-            self.close(tag.end..tag.end)?;
-        }
-        Ok(tag.end)
-    }
-
-    fn fill_element(&mut self, id: NodeId, tag: &Tag) {
-        let text = self.text;
-        let first = self.attributes.len();
-        for (name, value) in &tag.attributes {
-            if let Some(prefix) = declared_prefix(&text[name.clone()]) {
-                self.scope.bind(prefix, self.attributes.len() as u32);
-            }
-            let resolved = self.attribute_value(value.clone());
-            self.attributes.push(AttributeData { name: Name::default(), value: Span::of(value.clone()), resolved });
-        }
-        for (index, (name, _)) in tag.attributes.iter().enumerate() {
-            self.attributes[first + index].name = self.resolve(name.clone(), false);
-        }
-        if let Some(repeated) = self.repeated_attribute(first) {
-            let name = excerpt(&text[repeated.range()]);
-            self.fault(repeated.0 as usize, format!("the attribute {name} is given twice"));
-        }
-        let name = self.resolve(tag.name.clone(), true);
-        let node = &mut self.nodes[id.0 as usize];
-        (node.name, node.attributes) = (name, Span::of(first..self.attributes.len()));
-    }
-
-    fn repeated_attribute(&self, first: usize) -> Option<Span> {
-        let attributes = self.attributes.get(first..).filter(|attributes| attributes.len() > 1)?;
-        let expanded = |Name { qualified, local_start, declaration }: Name| match declaration {
-            Some(at) => (
-                &self.text[Span(local_start, qualified.1).range()],
-                &self.text[self.attributes[at as usize].value.range()],
-            ),
-            None => (&self.text[qualified.range()], ""),
-        };
-        let mut names: Vec<_> = attributes.iter().map(|data| (expanded(data.name), data.name.qualified)).collect();
-        names.sort_by_key(|(name, _)| *name);
-        names.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1)
-    }
-
-    fn resolve(&mut self, span: Range<usize>, takes_default: bool) -> Name {
-        let name = &self.text[span.clone()];
-        let colon = name.bytes().position(|byte| byte == b':');
-        let declaration = match colon.map(|colon| &name[..colon]) {
-            None if takes_default => self.scope.get(""),
-            None | Some("xml" | "xmlns") => None,
-            Some(prefix) => self.scope.get(prefix).or_else(|| {
-                if self.undeclared.insert(prefix) {
-                    let text = format!("the prefix {}: is not declared", excerpt(prefix));
-                    self.record(BreakKind::UndeclaredPrefix, span.start, text);
-                }
-                None
-            }),
-        };
-        let local_start = (span.start + colon.map_or(0, |colon| colon + 1)) as u32;
-        Name { qualified: Span::of(span), local_start, declaration }
-    }
-
-    /// Attribute-value normalisation (XML 1.0, 3.3.3). `None` where it changes nothing.
-    fn attribute_value(&mut self, span: Range<usize>) -> Option<Box<str>> {
-        let raw = &self.text[span.clone()];
-        if !raw.bytes().any(|byte| byte == b'&' || byte < b' ') {
-            return None;
-        }
-        let mut value = String::with_capacity(raw.len());
-        let mut at = 0;
-        while let Some(c) = raw[at..].chars().next() {
-            let rest = &raw[at..];
-            let (resolved, length) = match c {
-                '\r' if rest.starts_with("\r\n") => (' ', 2),
-                '\r' | '\n' | '\t' => (' ', 1),
-                '&' => {
-                    let length = rest.bytes().take(32).position(|byte| byte == b';').map_or(1, |end| end + 1);
-                    self.reference(span.start + at, &rest[..length]).map_or(('&', 1), |c| (c, length))
-                }
-                c => (c, c.len_utf8()),
-            };
-            value.push(resolved);
-            at += length;
-        }
-        Some(value.into())
-    }
-
-    /// The character that `&...;` stands for. Anything else is a break.
-    fn reference(&mut self, offset: usize, written: &str) -> Option<char> {
-        let resolved = quick_xml::escape::unescape(written).ok().and_then(|text| text.parse::<char>().ok());
-        let legal = resolved.filter(|&c| written.len() > 1 && is_xml_character(c));
-        if legal.is_none() && self.breaks.len() <= limits::XML_BREAKS {
-            let text = match written.len() {
-                3..32 if !written.contains([' ', '=']) => format!("{written} is not a reference that XML defines"),
-                _ => "a raw & that starts no reference".into(),
-            };
-            self.fault(offset, text);
-        }
-        legal
-    }
-
-    fn character_data(&mut self, span: Range<usize>, normalised: &str) {
-        // The tokenizer hands over an & with no ; as the start of plain text.
-        if normalised.starts_with('&') && span.end < self.layers[self.layer as usize].end {
-            self.reference(span.start, "&");
-        }
-        if normalised.as_bytes().contains(&b']') && normalised.contains("]]>") {
-            self.fault(span.start, "]]> in text".into());
-        }
-        let changed = normalised != &self.text[span.clone()];
-        self.text_piece(span, changed.then_some(normalised));
-    }
-
-    /// Adds to the text node that is being read. `resolved` is `None` where the source says it all.
-    fn text_piece(&mut self, span: Range<usize>, resolved: Option<&str>) {
-        let (text, parent) = (self.text, self.current());
-        let piece = resolved.unwrap_or(&text[span.clone()]);
-        if parent == NodeId(0) {
-            if !trim_xml(piece).is_empty() {
-                self.fault(span.start, "text outside the root element".into());
-            }
-            return;
-        }
-        match self.nodes.last_mut() {
-            Some(last) if last.kind == Kind::Text && last.parent == parent && last.span.1 as usize == span.start => {
-                let so_far = last.resolved.get_or_insert_with(|| text[last.span.range()].into());
-                so_far.push_str(piece);
-                (last.span.1, last.inner.1) = (span.end as u32, span.end as u32);
-            }
-            _ => {
-                let id = self.push(Kind::Text, span.clone(), span);
-                self.nodes[id.0 as usize].resolved = resolved.map(String::from);
-            }
-        }
-    }
-
-    fn comment(&mut self, span: Range<usize>, content: &str) {
-        if content.contains("--") || content.ends_with('-') {
-            self.fault(span.start, "-- inside a comment".into());
-        }
-        let id = self.push(Kind::Comment, span.clone(), span);
-        self.nodes[id.0 as usize].resolved = Some(content.into());
-    }
-
-    fn unfinished_end_tag(&mut self, span: Range<usize>) -> Result<usize, Limit> {
-        let name = self.text[span.start + 2..span.end].split_ascii_whitespace().next().unwrap_or("");
-        self.fault(span.start, format!("the end tag </{}> has no closing >", excerpt(name)));
-        self.end_tag(name, span.clone())?;
-        Ok(span.end)
-    }
-
-    fn end_tag(&mut self, name: &str, span: Range<usize>) -> Result<(), Limit> {
-        let Some(depth) = self.open[self.floor..].iter().rposition(|(id, _)| self.name_of(*id) == name) else {
-            self.fault(span.start, format!("the end tag </{}> has no start tag", excerpt(name)));
-            return Ok(());
-        };
-        while self.open.len() > self.floor + depth + 1 {
-            let unclosed = self.current();
-            let start = self.nodes[unclosed.0 as usize].span.0 as usize;
-            self.fault(start, format!("<{}> is never closed", excerpt(self.name_of(unclosed))));
-            self.close(span.start..span.start)?;
-        }
-        self.close(span)
-    }
-
-    fn close(&mut self, end_tag: Range<usize>) -> Result<(), Limit> {
-        let Some((id, mark)) = self.open.pop() else { return Ok(()) };
-        self.scope.restore(mark);
-        let count = self.nodes.len() as u32;
-        let node = &mut self.nodes[id.0 as usize];
-        (node.end, node.inner.1, node.span.1) = (count, end_tag.start as u32, end_tag.end as u32);
-        let start = node.span.0 as usize;
-        match self.grafts.iter().position(|graft| graft.after == start) {
-            Some(index) => self.read_layer(index + 1),
-            None => Ok(()),
-        }
-    }
-}
-
-fn is_xml_character(c: char) -> bool {
-    !matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
-}
-
-fn first_illegal_character(text: &str) -> Option<(usize, char)> {
-    // A pass without branches settles nearly every document.
-    let suspect = |byte: u8| (byte < b' ' && byte != b'\n' && byte != b'\r' && byte != b'\t') || byte == 0xEF;
-    if !text.bytes().fold(false, |any, byte| any | suspect(byte)) {
-        return None;
-    }
-    text.char_indices().find(|&(_, c)| !is_xml_character(c))
 }
 
 #[cfg(test)]
@@ -453,6 +245,8 @@ mod tests {
             ("<p:a><p:b/></p:a>", "(1, 2) the prefix p: is not declared"),
             ("<a xmlns:p='u' xmlns:q='u' p:x='' q:x=''/>", "(1, 35) the attribute q:x is given twice"),
             ("<a b='<c>'/>", "(1, 7) the value of b holds a raw <"),
+            ("<a\u{a0}b='1'\u{a0}c='2'/>", "(1, 3) a no-break space in a start tag"),
+            ("<a><? b?></a>", "(1, 4) a processing instruction with no legal name"),
             ("<a><b c='d", "(1, 11) the XML stops inside <b>"),
         ] {
             assert_eq!(breaks(source), [expected], "{source}");

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use crate::base::limits;
+use crate::base::text::{clip, excerpt};
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
     Open,
@@ -31,7 +34,7 @@ fn is_name_char(c: char) -> bool {
     is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
 }
 
-fn is_qualified_name(name: &str) -> bool {
+pub(super) fn is_qualified_name(name: &str) -> bool {
     let plain = |part: &str| part.starts_with(is_name_start) && part.chars().all(is_name_char);
     match name.bytes().position(|b| b == b':') {
         Some(colon) => plain(&name[..colon]) && plain(&name[colon + 1..]),
@@ -47,6 +50,7 @@ fn ends_token(byte: u8) -> bool {
     is_space(byte) || matches!(byte, b'>' | b'<' | b'/')
 }
 
+const NO_BREAK_SPACE: &str = "\u{a0}";
 const STRAY_QUOTES: [char; 7] = ['"', '\'', '“', '”', '‘', '’', '„'];
 
 struct Cursor<'a> {
@@ -61,13 +65,13 @@ pub(super) fn read(text: &str, start: usize) -> Tag {
     let name = cursor.name();
     let mut attributes = Vec::new();
     let ending = loop {
-        let spaced = !cursor.take_while(is_space).is_empty();
+        let spaced = cursor.skip_spaces();
         match &text.as_bytes()[cursor.at..] {
             [] | [b'/'] => break Ending::Cut,
             [b'>', ..] => break cursor.end(1, Ending::Open),
             [b'/', b'>', ..] => break cursor.end(2, Ending::SelfClosed),
             [b'<', ..] => {
-                cursor.fault(start, format!("the start tag of <{}> has no closing >", &text[name.clone()]));
+                cursor.fault(start, format!("the start tag of <{}> has no closing >", excerpt(&text[name.clone()])));
                 break Ending::Open;
             }
             [stray @ (b'/' | b'='), ..] => {
@@ -81,7 +85,7 @@ pub(super) fn read(text: &str, start: usize) -> Tag {
                 attributes.extend(cursor.attribute());
             }
         }
-        if cursor.faults.len() > crate::base::limits::XML_BREAKS {
+        if cursor.faults.len() > limits::XML_BREAKS || attributes.len() > limits::XML_NODES {
             break Ending::Open;
         }
     };
@@ -105,10 +109,29 @@ impl Cursor<'_> {
         start..self.at
     }
 
+    /// Whether there were any. Chats and word processors put no-break spaces in place of plain ones.
+    fn skip_spaces(&mut self) -> bool {
+        let start = self.at;
+        self.take_while(is_space);
+        while self.text[self.at..].starts_with(NO_BREAK_SPACE) {
+            if self.faults.is_empty() {
+                self.fault(self.at, "a no-break space in a start tag".into());
+            }
+            self.at += NO_BREAK_SPACE.len();
+            self.take_while(is_space);
+        }
+        self.at > start
+    }
+
     fn name(&mut self) -> Range<usize> {
-        let name = self.take_while(|byte| !ends_token(byte) && byte != b'=');
+        let (start, bytes) = (self.at, self.text.as_bytes());
+        let ends_name = |at: &usize| {
+            ends_token(bytes[*at]) || bytes[*at] == b'=' || bytes[*at..].starts_with(NO_BREAK_SPACE.as_bytes())
+        };
+        self.at = (start..bytes.len()).find(ends_name).unwrap_or(bytes.len());
+        let name = start..self.at;
         if self.at < self.text.len() && !is_qualified_name(&self.text[name.clone()]) {
-            let shown = crate::base::text::excerpt(&self.text[name.clone()]);
+            let shown = excerpt(&self.text[name.clone()]);
             self.fault(name.start, format!("`{shown}` is not a legal name"));
         }
         name
@@ -116,7 +139,7 @@ impl Cursor<'_> {
 
     fn attribute(&mut self) -> Option<(Range<usize>, Range<usize>)> {
         let name = self.name();
-        let label = crate::base::text::clip(&self.text[name.clone()], 80);
+        let label = clip(&self.text[name.clone()], 80);
         self.take_while(is_space);
         if *self.text.as_bytes().get(self.at)? != b'=' {
             self.fault(name.start, format!("the attribute {label} has no value"));
