@@ -10,7 +10,12 @@ pub(crate) const STREAMED_BYTES: u64 = 4096 * MIB as u64;
 pub(crate) const INFLATED_BYTES: usize = 16 * MIB;
 pub(crate) const ARCHIVE_MEMBERS: usize = 100_000;
 pub(crate) const ARCHIVE_NESTING: usize = 4;
+/// The requests and loose messages of one input.
+pub(crate) const ITEMS: usize = 250_000;
 pub(crate) const ENCODING_LAYERS: usize = 16;
+/// The search for payloads may read this many times the input, and the spare bytes on top.
+pub(crate) const SCAN_PASSES: usize = 40;
+pub(crate) const SCAN_SPARE_BYTES: usize = 8 * INFLATED_BYTES;
 pub(crate) const XML_DEPTH: usize = 200;
 pub(crate) const XML_BREAKS: usize = 1000;
 pub(crate) const XML_NODES: usize = 10_000_000;
@@ -33,6 +38,8 @@ pub(crate) enum Limit {
     ArchiveMembers,
     #[error("archives are nested past the limit of {ARCHIVE_NESTING}")]
     ArchiveNesting,
+    #[error("the input has more than the limit of {ITEMS} requests or messages")]
+    Items,
     #[error("a payload has more than the limit of {ENCODING_LAYERS} encoding layers")]
     EncodingLayers,
     #[error("the search for payloads passed its limit of work for input of this size")]

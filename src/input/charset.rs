@@ -18,7 +18,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded<'_> {
         return known(text.into(), "UTF-32");
     }
     match Encoding::for_bom(bytes).or_else(|| Some((utf16_by_shape(bytes)?, 0))) {
-        Some((encoding, mark)) if encoding == UTF_8 => return known(lenient(&bytes[mark..]), "UTF-8 with BOM"),
+        Some((encoding, mark)) if encoding == UTF_8 => {
+            let decoded = undeclared(&bytes[mark..]);
+            return Decoded { encoding: decoded.encoding.or(Some("UTF-8 with BOM")), ..decoded };
+        }
         Some((encoding, mark)) => {
             return known(encoding.decode_without_bom_handling(&bytes[mark..]).0, encoding.name());
         }
@@ -31,14 +34,18 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded<'_> {
     }
     match Encoding::for_label_no_replacement(label).filter(|encoding| encoding.output_encoding() != UTF_8) {
         Some(encoding) => known(encoding.decode_without_bom_handling(bytes).0, encoding.name()),
-        None => match std::str::from_utf8(bytes) {
-            Ok(text) => Decoded { text: text.into(), encoding: None, guessed: false },
-            Err(error) => {
-                // Bad bytes after the last tag are junk or a cut character, not a code page.
-                let guessed = memchr::memmem::find(&bytes[error.valid_up_to()..], b"</").is_some();
-                Decoded { text: lenient(bytes), encoding: guessed.then_some("windows-1252"), guessed }
-            }
-        },
+        None => undeclared(bytes),
+    }
+}
+
+fn undeclared(bytes: &[u8]) -> Decoded<'_> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Decoded { text: text.into(), encoding: None, guessed: false },
+        Err(error) => {
+            // Bad bytes after the last tag are junk or a cut character, not a code page.
+            let guessed = memchr::memmem::find(&bytes[error.valid_up_to()..], b"</").is_some();
+            Decoded { text: lenient(bytes), encoding: guessed.then_some("windows-1252"), guessed }
+        }
     }
 }
 
@@ -55,11 +62,19 @@ pub(crate) fn lenient(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
+/// The numbers of the lines, from 1, in which [`lenient`] has to guess.
+pub(super) fn lines_not_in_utf8(bytes: &[u8]) -> Vec<usize> {
+    let lines = bytes.split(|&byte| byte == b'\n').zip(1..);
+    lines.filter(|(line, _)| std::str::from_utf8(line).is_err()).map(|(_, number)| number).collect()
+}
+
 /// Whether the start of `bytes` could be text in any encoding that [`decode`] reads.
 pub(crate) fn looks_like_text(bytes: &[u8]) -> bool {
     let head = &bytes[..bytes.len().min(96)];
     let control = head.iter().any(|&byte| byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r' | 0x1b));
-    is_wide(bytes) || (!control && head.iter().filter(|byte| !byte.is_ascii()).count() * 3 <= head.len())
+    let mostly_ascii = || head.iter().filter(|byte| !byte.is_ascii()).count() * 3 <= head.len();
+    let is_utf8 = || std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    is_wide(bytes) || !control && (mostly_ascii() || is_utf8())
 }
 
 /// Whether `bytes` are UTF-16 or UTF-32.

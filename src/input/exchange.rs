@@ -7,66 +7,10 @@ use jiff::{SignedDuration, Timestamp};
 use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
-use super::{Binding, Capture, GapKind, Item, Page, Payload, Recorded, context, scan, secrets};
+use super::{Binding, Headers, Page, Payload, query, scan, secrets};
 use crate::base::limits::Limit;
 use crate::base::time::{parse_http_date, shift};
 use crate::base::url::{Url, form_decode, pairs};
-
-/// Names and values in their order, packed into one string since a capture has very many.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Headers(String);
-
-impl Headers {
-    pub(crate) fn push(&mut self, name: &str, value: &str) {
-        if name.eq_ignore_ascii_case("set-cookie") {
-            split_set_cookie(value).for_each(|cookie| self.push_one(name, cookie));
-        } else {
-            self.push_one(name, value);
-        }
-    }
-
-    fn push_one(&mut self, name: &str, value: &str) {
-        for part in [name, value] {
-            self.0.extend(part.split('\0'));
-            self.0.push('\0');
-        }
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        let mut parts = self.0.split_terminator('\0');
-        std::iter::from_fn(move || parts.next().zip(parts.next()))
-    }
-
-    pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.iter().filter(move |(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&str> {
-        self.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
-    }
-}
-
-impl<N: AsRef<str>, V: AsRef<str>> FromIterator<(N, V)> for Headers {
-    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
-        let mut headers = Self::default();
-        pairs.into_iter().for_each(|(name, value)| headers.push(name.as_ref(), value.as_ref()));
-        headers.0.shrink_to_fit();
-        headers
-    }
-}
-
-/// Exports join several Set-Cookie headers with a line break, or with a comma as Expires also has.
-fn split_set_cookie(value: &str) -> impl Iterator<Item = &str> {
-    value.lines().flat_map(|line| {
-        let starts_cookie = |at: &usize| {
-            let next = line[at + 2..].split([';', ',']).next().unwrap_or_default();
-            next.split_once('=').is_some_and(|(name, _)| !name.contains(' '))
-        };
-        let ends = line.match_indices(", ").map(|(at, _)| at).filter(starts_cookie).chain([line.len()]);
-        let mut start = 0;
-        ends.map(|end| &line[std::mem::replace(&mut start, end + 2)..end]).collect::<Vec<_>>()
-    })
-}
 
 /// Whether an export or a sanitizer put this in place of the real value.
 pub(crate) fn is_masked(value: &str) -> bool {
@@ -214,7 +158,7 @@ impl Exchange {
             for mut payload in scan.payloads {
                 let transport = &mut payload.transport;
                 if place == Place::Request && is_body {
-                    transport.url = Some(context::endpoint(&self.url));
+                    transport.url = Some(query::endpoint(&self.url));
                     transport.binding = transport.parameter.as_ref().map(|_| Binding::Post);
                 } else {
                     transport.url = transport.url.as_ref().map(|url| self.url().join(url));
@@ -225,83 +169,5 @@ impl Exchange {
         }
         self.payloads = payloads;
         limits
-    }
-}
-
-/// Gathers the exchanges of one export, keeping only the bodies that can matter.
-pub(crate) struct Export {
-    pub(crate) capture: Capture,
-    source: Arc<str>,
-    /// How many more bytes of bodies that are merely nice to see may be kept.
-    spare: usize,
-}
-
-impl Export {
-    pub(crate) fn new(source: &Arc<str>) -> Self {
-        Self { capture: Capture::default(), source: source.clone(), spare: 4 << 20 }
-    }
-
-    pub(super) fn incomplete(&mut self, text: impl Into<String>, advice: &str) {
-        self.capture.note(GapKind::Incomplete, &self.source, text, advice);
-    }
-
-    /// `recorded` holds a redacted copy's verdicts, one for each payload of the exchange.
-    pub(crate) fn add(&mut self, mut exchange: Exchange, recorded: Vec<Recorded>) {
-        if exchange.source.is_empty() {
-            exchange.source = self.source.clone();
-        }
-        for limit in exchange.examine() {
-            self.capture.note_limit(&self.source, limit);
-        }
-        for ((_, payload), recorded) in exchange.payloads.iter_mut().zip(recorded) {
-            Arc::make_mut(payload).recorded = Some(recorded);
-        }
-        let is_api = exchange.url.contains("/api/v") || exchange.url.contains("/adobe-services/");
-        let typed_password = exchange.sends_password();
-        for (place, body) in
-            [(Place::Request, &mut exchange.request_body), (Place::Response, &mut exchange.response_body)]
-        {
-            let size = body.as_ref().map_or(0, String::len);
-            let telling = if place == Place::Request { typed_password || size < 1024 } else { is_api && size < 8192 };
-            if telling || exchange.payloads.iter().any(|(own, _)| *own == place) {
-                continue;
-            }
-            match self.spare.checked_sub(size).filter(|_| size <= 1 << 16) {
-                Some(left) => self.spare = left,
-                None => *body = None,
-            }
-        }
-        self.capture.items.push(Item::Exchange(Arc::new(exchange)));
-    }
-
-    pub(super) fn last(&mut self) -> Option<&mut Exchange> {
-        match self.capture.items.last_mut()? {
-            Item::Exchange(exchange) => Arc::get_mut(exchange),
-            Item::Loose(_) => None,
-        }
-    }
-
-    /// Settles whether the export shows cookies, unless `settled` says that its entries do.
-    pub(super) fn finish(mut self, settled: bool) -> Capture {
-        let mut exchanges: Vec<&mut Exchange> = (self.capture.items.iter_mut())
-            .filter_map(|item| if let Item::Exchange(exchange) = item { Arc::get_mut(exchange) } else { None })
-            .collect();
-        if settled || exchanges.is_empty() {
-            return self.capture;
-        }
-        let sends = exchanges.iter().any(|exchange| exchange.sent_cookies().next().is_some());
-        let sets = exchanges.iter().any(|exchange| exchange.response_headers.get("set-cookie").is_some());
-        // A sanitizer may erase the Cookie header and leave Set-Cookie, which would look like withholding.
-        let erased = exchanges.iter().any(|exchange| exchange.request_headers.get("cookie").is_some_and(is_masked));
-        let shows_cookies = (sends || sets) && !erased;
-        exchanges.iter_mut().for_each(|exchange| exchange.shows_cookies = shows_cookies);
-        if !shows_cookies {
-            self.incomplete(
-                "the export holds no cookies, so a lost cookie can be neither shown nor ruled out",
-                "In Chrome or Edge, allow HAR export with sensitive data in the DevTools settings and export that \
-                 kind, or record with `ssoscope capture URL`.",
-            );
-        }
-        self.capture
     }
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::exchange::Export;
+use super::export::Export;
 use super::saved::EntryExtension;
 use super::{Exchange, Headers, Item, charset, layers};
 use crate::base::time::leading_stamp;
@@ -53,6 +53,15 @@ struct Content<'a> {
     /// Left escaped until it is known to be needed.
     #[serde(borrow)]
     text: Option<&'a RawValue>,
+}
+
+impl Content<'_> {
+    fn body(&self) -> Option<String> {
+        let literal = self.text?.get();
+        // Half a surrogate pair, where a browser cut the text, is not worth losing the rest for.
+        let lenient = || Some(layers::unescape_backslashes(literal.strip_prefix('"')?.strip_suffix('"')?));
+        decode_body(serde_json::from_str(literal).ok().or_else(lenient)?, &self.encoding)
+    }
 }
 
 pub(super) fn text(value: &Value) -> &str {
@@ -103,8 +112,7 @@ impl Entry<'_> {
             ..Exchange::default()
         };
         if !exchange.is_asset() {
-            exchange.response_body = content
-                .and_then(|content| decode_body(serde_json::from_str(content.text?.get()).ok()?, &content.encoding));
+            exchange.response_body = content.and_then(Content::body);
         }
         return_body_to_its_post(&mut exchange, export);
         export.add(exchange, extension.recorded);
@@ -156,7 +164,8 @@ fn response_headers(response: &Response) -> Headers {
 fn decode_body(body: String, encoding: &Value) -> Option<String> {
     match text(encoding) {
         _ if body.is_empty() => None,
-        "base64" => Some(charset::decode(&layers::decode_base64(&body)?).text.into_owned()),
+        // Some writers give this label to plain text too.
+        "base64" => Some(layers::decode_base64(&body).map_or(body, |bytes| charset::decode(&bytes).text.into_owned())),
         _ => Some(body),
     }
 }

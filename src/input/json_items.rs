@@ -2,11 +2,16 @@
 
 use std::io::{self, BufRead};
 
-use crate::base::limits;
+use crate::base::limits::{self, Limit};
+
+/// The most that is kept of one entry, and of the document around the entries.
+const KEPT_BYTES: usize = 4 * limits::INFLATED_BYTES;
 
 pub(super) struct Outline {
     /// The document without its entries.
     pub(super) rest: Vec<u8>,
+    /// What there is of an entry that the text ends in.
+    pub(super) unfinished: Vec<u8>,
     /// Whether the text ended before the document did.
     pub(super) cut: bool,
     /// Whether a string was too long to keep, and was emptied.
@@ -26,30 +31,27 @@ struct Splitter {
     last_member: usize,
     /// Where the content of the string being read starts, and whether it has grown too long.
     string: Option<(usize, bool)>,
+    /// Whether a terminal's colour code is being skipped.
+    in_colour: bool,
     elided: bool,
 }
 
 /// Calls `on_item` with each object in the `entries`, `requests` or top-level array, or under a numbered key.
-pub(super) fn for_each(mut reader: impl BufRead, mut on_item: impl FnMut(&[u8])) -> io::Result<Outline> {
+pub(super) fn for_each(
+    mut reader: impl BufRead,
+    mut on_item: impl FnMut(&[u8]) -> Result<(), Limit>,
+) -> io::Result<Outline> {
     let mut splitter = Splitter::default();
-    loop {
-        let chunk = match reader.fill_buf() {
-            Ok([]) => break,
-            Ok(chunk) => chunk,
-            // A compressed file that is cut off still has a usable start.
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
-            Err(error) => return Err(error),
-        };
+    while let chunk @ [_, ..] = reader.fill_buf()? {
         let length = chunk.len();
-        splitter.feed(chunk, &mut on_item);
+        splitter.feed(chunk, &mut on_item).map_err(io::Error::other)?;
         reader.consume(length);
     }
-    if splitter.item_depth.is_some() && splitter.last_member > 0 {
-        splitter.item.truncate(splitter.last_member);
-        splitter.item.push(b'}');
-        on_item(&splitter.item);
+    let Splitter { rest, item, last_member, .. } = splitter;
+    if !item.is_empty() && last_member > 0 {
+        on_item(&[&item[..last_member], b"}"].concat()).map_err(io::Error::other)?;
     }
-    Ok(Outline { cut: splitter.depth > 0, elided: splitter.elided, rest: splitter.rest })
+    Ok(Outline { rest, unfinished: item, cut: splitter.depth > 0, elided: splitter.elided })
 }
 
 fn ends_in_escape(text: &[u8]) -> bool {
@@ -61,17 +63,25 @@ impl Splitter {
         if self.item_depth.is_some() { &mut self.item } else { &mut self.rest }
     }
 
-    fn feed(&mut self, mut chunk: &[u8], on_item: &mut impl FnMut(&[u8])) {
+    fn feed(&mut self, mut chunk: &[u8], on_item: &mut impl FnMut(&[u8]) -> Result<(), Limit>) -> Result<(), Limit> {
         while let Some((&byte, after)) = chunk.split_first() {
             if let Some((start, too_long)) = self.string {
                 chunk = self.feed_string(chunk, start, too_long);
                 continue;
             }
             chunk = after;
-            if !byte.is_ascii_whitespace() {
-                self.structure(byte, on_item);
+            if byte == 0x1b || self.in_colour {
+                self.in_colour = !byte.is_ascii_alphabetic();
+            } else if !byte.is_ascii_whitespace() {
+                self.structure(byte);
+                if self.item_depth == Some(self.depth) {
+                    on_item(&self.item)?;
+                    self.item.clear();
+                    self.item_depth = None;
+                }
             }
         }
+        Ok(())
     }
 
     fn feed_string<'a>(&mut self, chunk: &'a [u8], start: usize, mut too_long: bool) -> &'a [u8] {
@@ -96,7 +106,7 @@ impl Splitter {
         &chunk[close.map_or(taken, |at| at + 1)..]
     }
 
-    fn structure(&mut self, byte: u8, on_item: &mut impl FnMut(&[u8])) {
+    fn structure(&mut self, byte: u8) {
         let outside = self.item_depth.is_none();
         match byte {
             b'[' if outside && self.list_depth.is_none() && self.opens_list() => self.list_depth = Some(self.depth + 1),
@@ -108,19 +118,14 @@ impl Splitter {
             b']' if outside && self.list_depth == Some(self.depth) => self.list_depth = None,
             _ => {}
         }
-        if self.buffer().len() < 4 * limits::INFLATED_BYTES {
+        if self.buffer().len() < KEPT_BYTES {
             self.buffer().push(byte);
         }
         match byte {
-            b'"' => self.string = Some((self.buffer().len(), self.buffer().len() >= 4 * limits::INFLATED_BYTES)),
+            b'"' => self.string = Some((self.buffer().len(), self.buffer().len() >= KEPT_BYTES)),
             b'{' | b'[' => self.depth += 1,
             b'}' | b']' => self.depth = self.depth.saturating_sub(1),
             _ => {}
-        }
-        if self.item_depth == Some(self.depth) {
-            on_item(&self.item);
-            self.item.clear();
-            self.item_depth = None;
         }
     }
 

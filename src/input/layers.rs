@@ -89,7 +89,7 @@ pub(crate) fn deflate(bytes: &[u8]) -> Vec<u8> {
     out
 }
 
-fn hex_at(text: &[u8], at: usize, digits: usize) -> Option<u32> {
+pub(super) fn hex_at(text: &[u8], at: usize, digits: usize) -> Option<u32> {
     text.get(at..at + digits)?.iter().try_fold(0, |value, &byte| Some(value * 16 + char::from(byte).to_digit(16)?))
 }
 
@@ -138,16 +138,4 @@ pub(super) fn unescape_html(text: &str) -> String {
 
 pub(super) fn has_percent_escape(text: &str) -> bool {
     memchr::memchr_iter(b'%', text.as_bytes()).any(|at| hex_at(text.as_bytes(), at + 1, 2).is_some())
-}
-
-/// The body of a saved mail, if the text is one in this encoding (RFC 2045, 6.7).
-pub(super) fn unquote_printable(text: &str) -> Option<String> {
-    let soft_breaks = text.contains("=\n") || text.contains("=\r\n");
-    if !soft_breaks || !(text.contains("=3D\"") || text.contains("Encoding: quoted-printable")) {
-        return None;
-    }
-    let joined = text.replace("=\r\n", "").replace("=\n", "");
-    let as_percent = joined.replace('%', "%25").replace('=', "%");
-    let bytes: Vec<u8> = percent_encoding::percent_decode_str(&as_percent).collect();
-    Some(super::charset::lenient(&bytes).into_owned())
 }

@@ -6,6 +6,8 @@ use crate::base::time::{Stamp, leading_stamp};
 
 /// How far a prefix is looked for, which keeps very long lines cheap.
 const REACH: usize = 1024;
+/// No encoder wraps a value to wider lines.
+pub(super) const WRAP_WIDTH: usize = 128;
 
 /// The text on the same line before `at`.
 pub(super) fn before(text: &str, at: usize) -> &str {
@@ -64,9 +66,22 @@ pub(super) fn strip_prefixes(prefix: &str, block: &str) -> Option<String> {
     Some(std::iter::once(first).chain(rest.split_inclusive('\n').map(|line| skip_tokens(line, count))).collect())
 }
 
-/// Whether a line begins as a new log record does.
+/// Whether `gap` holds only white space, escaped line ends, and the prefix of the line that `start` is on.
+pub(super) fn is_blank_gap(gap: &str, text: &str, start: usize) -> bool {
+    let is_blank = |part: &str| part.bytes().all(|byte| byte.is_ascii_whitespace() || b"\\nrt".contains(&byte));
+    match gap.split_once('\n') {
+        _ if is_blank(gap) => true,
+        Some((first, later)) => {
+            is_blank(first) && later.lines().all(|line| is_blank(strip_shared(before(text, start), line)))
+        }
+        None => false,
+    }
+}
+
+/// Whether a line begins as a new log record does: with a time, bare or as its first field.
 pub(super) fn starts_record(line: &str) -> bool {
-    leading_stamp(line.trim_start_matches('[')).is_some()
+    let rest = ["time=", "ts=", "timestamp="].into_iter().find_map(|key| line.strip_prefix(key));
+    leading_stamp(rest.map_or(line, |value| value.trim_start_matches('"')).trim_start_matches('[')).is_some()
 }
 
 fn first_stamp(text: &str) -> Option<Stamp> {
@@ -95,24 +110,4 @@ pub(super) fn logged_at(text: &str, span: &Range<usize>, floor: usize) -> Option
         let earlier = text.get(text.ceil_char_boundary(floor.max(line_start.saturating_sub(4 * REACH)))..line_start)?;
         first_stamp(earlier.lines().rev().take(20).find(|line| starts_record(line))?)
     })
-}
-
-/// The lines that a container runtime logged as `{"log":"...","time":"..."}`, as plain text.
-pub(super) fn unwrap_container_log(text: &str) -> Option<String> {
-    if !text.starts_with("{\"log\":\"") {
-        return None;
-    }
-    let mut plain = String::with_capacity(text.len());
-    for line in text.lines() {
-        let record: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-        // A long line is split over several records; only the first starts a line.
-        if let Some(time) = record["time"].as_str().filter(|_| plain.is_empty() || plain.ends_with('\n')) {
-            plain.extend([time, " "]);
-        }
-        match record["log"].as_str() {
-            Some(part) => plain.push_str(part),
-            None => plain.extend([line, "\n"]),
-        }
-    }
-    Some(plain)
 }

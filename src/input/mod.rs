@@ -1,30 +1,40 @@
 //! From bytes to a [`Capture`]: HTTP exchanges, and the payloads found in and around them.
 
+mod archive;
 pub(crate) mod charset;
-mod context;
 mod exchange;
+mod export;
+mod extent;
 mod har;
+mod headers;
+mod json_export;
 mod json_items;
 pub(crate) mod layers;
 mod lines;
 mod markup;
 mod page;
 mod payload;
+mod query;
 mod read;
 pub(crate) mod saved;
 mod saz;
 pub(crate) mod scan;
 pub(crate) mod secrets;
+mod stream;
+mod surroundings;
 mod tracer;
 mod unknown;
+mod wrapping;
 
 use std::sync::Arc;
 
-pub(crate) use context::PARAMETERS;
-pub(crate) use exchange::{BlockedCookie, Exchange, Export, Headers, Place, is_masked};
+pub(crate) use exchange::{BlockedCookie, Exchange, Place, is_masked};
+pub(crate) use export::Export;
+pub(crate) use headers::Headers;
 pub(crate) use page::Page;
 pub(crate) use payload::{Binding, Layer, Origin, Payload, QuerySignature, Recorded, Syntax, Transport};
 pub(crate) use payload::{RecordedFinding, RecordedSignature};
+pub(crate) use query::PARAMETERS;
 pub(crate) use read::{read, read_text};
 use serde::{Deserialize, Serialize};
 
@@ -73,7 +83,8 @@ impl Capture {
 
     pub(crate) fn note(&mut self, kind: GapKind, source: &str, text: impl Into<String>, advice: &str) {
         let gap = Gap { kind, source: source.to_owned(), text: text.into(), advice: advice.to_owned() };
-        if !self.gaps.contains(&gap) {
+        // An input's gaps stand together, and an archive can have very many inputs.
+        if !self.gaps.iter().rev().take(64).any(|known| *known == gap) {
             self.gaps.push(gap);
         }
     }

@@ -3,7 +3,6 @@
 use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
-use super::context::html_attribute;
 use super::layers::unescape_html;
 use crate::base::text::clip;
 
@@ -130,6 +129,20 @@ impl Page {
         let quote = self.vendor_error.clone().unwrap_or(joined);
         if quote.len() > 200 { format!("{}…", clip(&quote, 200)) } else { quote }
     }
+}
+
+/// The value of an attribute in the text of one HTML tag.
+pub(super) fn html_attribute(tag: &str, name: &str) -> Option<String> {
+    let lower = tag.to_ascii_lowercase();
+    let value = lower.match_indices(name).find_map(|(at, _)| {
+        let stands_alone = tag[..at].ends_with(|c: char| c.is_ascii_whitespace() || c == '"' || c == '\'');
+        Some(tag[at + name.len()..].trim_start().strip_prefix('=').filter(|_| stands_alone)?.trim_start())
+    })?;
+    let raw = match value.chars().next()? {
+        quote @ ('"' | '\'') => value[1..].split(quote).next()?,
+        _ => value.split_ascii_whitespace().next()?,
+    };
+    Some(unescape_html(raw))
 }
 
 fn add_word(text: &mut String, word: &str) {

@@ -1,28 +1,85 @@
 //! Fiddler's session archive: raw HTTP requests and responses, with a file of timers for each.
 
-use jiff::Timestamp;
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::sync::Arc;
 
-use super::context::html_attribute;
-use super::{Exchange, Headers, charset, layers};
-use crate::base::limits::Limit;
+use jiff::Timestamp;
+use memchr::memmem;
+
+use super::archive::{Archive, Unreadable};
+use super::export::Export;
+use super::page::html_attribute;
+use super::read::{GET_WHOLE_FILE, ReadError};
+use super::stream::{Meter, Metered, Salvaged};
+use super::{Capture, Exchange, GapKind, Headers, charset, layers};
+use crate::base::limits::{self, Limit};
 use crate::base::time::leading_stamp;
 
-/// The number and the name's stem of a session, given the name of its request member.
-pub(super) fn session_of(member: &str) -> Option<(u64, &str)> {
-    let stem = member.strip_suffix("_c.txt")?;
-    let number = stem.strip_prefix("raw/").or_else(|| stem.strip_prefix("raw\\"))?;
-    Some((number.parse().ok()?, stem))
+/// How the names of a session's request, response and timers end.
+const PARTS: [&str; 3] = ["_c.txt", "_s.txt", "_m.xml"];
+
+/// `None` where the archive is not Fiddler's.
+pub(super) fn read(name: &Arc<str>, archive: &mut Archive, meter: &Meter) -> Result<Option<Capture>, ReadError> {
+    let sessions = sessions(&archive.names);
+    if sessions.is_empty() {
+        return Ok(None);
+    }
+    let mut export = Export::new(name);
+    for session in sessions {
+        let mut parts = [Vec::new(), Vec::new(), Vec::new()];
+        for (index, bytes) in session.into_iter().zip(&mut parts).filter_map(|(index, bytes)| Some((index?, bytes))) {
+            let cut = archive.is_cut();
+            let damaged = match archive.member(index) {
+                Ok(member) => {
+                    let mut member = Salvaged::new(member);
+                    Metered(&mut member, meter).take(limits::INFLATED_BYTES as u64 + 1).read_to_end(bytes)?;
+                    member.damaged
+                }
+                Err(Unreadable::Method) => true,
+                Err(locked @ Unreadable::Password) => return Err(locked.into()),
+            };
+            if damaged && !cut {
+                export.incomplete("part of the archive is damaged", GET_WHOLE_FILE);
+            }
+        }
+        let [request, response, timers] = &parts;
+        if let Some(exchange) = exchange(request, response, timers, &mut export) {
+            export.add(exchange, Vec::new());
+        }
+    }
+    if export.capture.items.is_empty() && export.capture.gaps.is_empty() && !archive.is_cut() {
+        let advice = "Turn on HTTPS decryption in Fiddler, and capture the login again.";
+        export.capture.note(GapKind::Unrecognised, name, "a Fiddler archive of encrypted tunnels only", advice);
+    }
+    Ok(Some(export.finish(false)))
+}
+
+/// For each session in order, the members that hold its [`PARTS`].
+fn sessions(names: &[String]) -> Vec<[Option<usize>; 3]> {
+    let mut sessions = BTreeMap::<(&str, u64), [Option<usize>; 3]>::new();
+    for (index, name) in names.iter().enumerate() {
+        // An archive that was unpacked and zipped again has a folder around `raw`.
+        let Some((folder, file)) = name.rsplit_once("raw/") else { continue };
+        for (part, ending) in PARTS.into_iter().enumerate() {
+            if let Some(number) = file.strip_suffix(ending).and_then(|number| number.parse().ok()) {
+                sessions.entry((folder, number)).or_default()[part] = Some(index);
+            }
+        }
+    }
+    sessions.into_values().filter(|[request, ..]| request.is_some()).collect()
 }
 
 /// `None` for a tunnel, which shows nothing of what went through it.
-pub(super) fn exchange(request: &[u8], response: &[u8], timers: &[u8]) -> Result<Option<Exchange>, Limit> {
+fn exchange(request: &[u8], response: &[u8], timers: &[u8], export: &mut Export) -> Option<Exchange> {
     let (request_line, request_headers, request_body) = split(request);
     let mut words = request_line.split(' ');
-    let (method, target) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
-    if method == "CONNECT" {
-        return Ok(None);
+    let (method, target, _version) =
+        (words.next().filter(|method| *method != "CONNECT")?, words.next()?, words.next()?);
+    let (mut status_line, mut response_headers, mut response_body) = split(response);
+    if status_line.split(' ').nth(1) == Some("100") {
+        (status_line, response_headers, response_body) = split(response_body);
     }
-    let (status_line, response_headers, response_body) = split(response);
     let timers = charset::decode(timers).text;
     let timer = |name| {
         let stamp = leading_stamp(&html_attribute(&timers, name)?)?.0;
@@ -40,7 +97,7 @@ pub(super) fn exchange(request: &[u8], response: &[u8], timers: &[u8]) -> Result
             Some(host) => format!("https://{host}{target}"),
             None => target.to_owned(),
         },
-        request_body: body(request_body, &request_headers)?,
+        request_body: body(request_body, request.len(), &request_headers, export),
         request_headers,
         status: status_line.split(' ').nth(1).and_then(|status| status.parse().ok()).unwrap_or(0),
         response_type: response_headers.get("content-type").unwrap_or_default().to_ascii_lowercase(),
@@ -48,13 +105,13 @@ pub(super) fn exchange(request: &[u8], response: &[u8], timers: &[u8]) -> Result
         ..Exchange::default()
     };
     if !exchange.is_asset() {
-        exchange.response_body = body(response_body, &exchange.response_headers)?;
+        exchange.response_body = body(response_body, response.len(), &exchange.response_headers, export);
     }
-    Ok(Some(exchange))
+    Some(exchange)
 }
 
 fn split(message: &[u8]) -> (String, Headers, &[u8]) {
-    let end = memchr::memmem::find(message, b"\r\n\r\n").unwrap_or(message.len());
+    let end = memmem::find(message, b"\r\n\r\n").unwrap_or(message.len());
     let head = charset::lenient(&message[..end]);
     let mut lines = head.lines();
     let first = lines.next().unwrap_or_default().to_owned();
@@ -63,21 +120,37 @@ fn split(message: &[u8]) -> (String, Headers, &[u8]) {
 }
 
 /// The body as text. Fiddler stores it as it was on the wire: chunked and compressed.
-fn body(raw: &[u8], headers: &Headers) -> Result<Option<String>, Limit> {
-    let chunked = headers.get("transfer-encoding").is_some_and(|coding| coding.contains("chunked"));
-    let joined = chunked.then(|| join_chunks(raw)).flatten().unwrap_or_else(|| raw.to_vec());
-    let plain = match headers.get("content-encoding").unwrap_or_default() {
-        "gzip" | "deflate" => layers::inflate(&joined)?.bytes,
-        "br" => layers::read_to_limit(brotli_decompressor::Decompressor::new(joined.as_slice(), 4096))?.0,
-        "zstd" => Vec::new(),
-        _ => joined,
+fn body(raw: &[u8], member_size: usize, headers: &Headers, export: &mut Export) -> Option<String> {
+    let header = |name| headers.get(name).unwrap_or_default().to_ascii_lowercase();
+    let joined = header("transfer-encoding").contains("chunked").then(|| join_chunks(raw)).flatten();
+    let wire = joined.as_deref().unwrap_or(raw);
+    let plain = match header("content-encoding").as_str() {
+        _ if member_size > limits::INFLATED_BYTES => Err(Limit::InflatedSize),
+        _ if wire.is_empty() => return None,
+        "gzip" | "x-gzip" | "deflate" => layers::inflate(wire).map(|stream| stream.bytes),
+        "br" => layers::read_to_limit(brotli_decompressor::Decompressor::new(wire, 4096)).map(|(bytes, _)| bytes),
+        _ => Ok(Vec::new()),
     };
-    Ok((!plain.is_empty()).then(|| charset::decode(&plain).text.into_owned()))
+    match plain {
+        Err(_) => export.body_left_out(),
+        Ok(plain) if !plain.is_empty() => return Some(charset::decode(&plain).text.into_owned()),
+        // Not compressed, or decoded since with its header left on.
+        Ok(_) if header("content-encoding").is_empty() || charset::looks_like_text(wire) => {
+            return Some(charset::decode(wire).text.into_owned());
+        }
+        Ok(_) => export.incomplete(
+            "a body is damaged or compressed by an unknown method, such as zstd, and was left out",
+            "In Fiddler, decode all sessions before saving the archive.",
+        ),
+    }
+    None
 }
 
+/// `None` where the body is not in chunks after all.
 fn join_chunks(mut raw: &[u8]) -> Option<Vec<u8>> {
+    memmem::find(raw, b"\r\n")?;
     let mut joined = Vec::new();
-    while let Some(line_end) = memchr::memmem::find(raw, b"\r\n") {
+    while let Some(line_end) = memmem::find(raw, b"\r\n") {
         let size = std::str::from_utf8(&raw[..line_end]).ok()?.split(';').next()?.trim();
         let size = usize::from_str_radix(size, 16).ok()?.min(raw.len() - line_end - 2);
         if size == 0 {

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::exchange::Export;
+use super::export::Export;
 use super::har::{name_values, status, text};
 use super::{Exchange, Headers, is_masked, layers};
 use crate::base::text::hex;
+use crate::base::time::leading_stamp;
 use crate::base::url::{Url, percent_encode};
 
 /// The masking hashes are unsalted, so values that are no secret can be read back by hashing candidates.
@@ -24,10 +25,13 @@ impl Tracer {
         tracer
     }
 
+    /// Whether an item of an export is one of SAML-tracer's requests.
+    pub(super) fn wrote(item: &Value) -> bool {
+        item["url"].is_string()
+    }
+
     fn learn(&mut self, value: &str) {
-        for digest in [&openssl::sha::sha256(value.as_bytes())[..], &openssl::sha::sha1(value.as_bytes())] {
-            self.known.insert(format!("{{hash:{}}}", hex(digest)), value.to_owned());
-        }
+        self.known.extend(masks(value).map(|mask| (mask, value.to_owned())));
     }
 
     fn unmask<'a>(&'a self, value: &'a str) -> &'a str {
@@ -43,7 +47,7 @@ impl Tracer {
             self.learn(&state);
         }
         let exchange = Exchange {
-            started: request["timestamp"].as_i64().and_then(|ms| jiff::Timestamp::from_millisecond(ms).ok()),
+            started: time(&request["timestamp"]),
             method: text(&request["method"]).to_owned(),
             url: text(&request["url"]).split('#').next().unwrap_or_default().to_owned(),
             request_headers: name_values(&request["requestHeaders"]).collect(),
@@ -79,14 +83,9 @@ impl Tracer {
     /// The form as it was posted. A masked message is put back from the decoded copy beside it.
     fn body(&self, request: &Value) -> Option<String> {
         let xml = text(&request["saml"]);
-        // Early versions, which lack `protocol`, read the XML as one byte to a character.
-        let bytes = match request["protocol"].is_null() && encoding_rs::mem::is_str_latin1(xml) {
-            true => encoding_rs::mem::encode_latin1_lossy(xml),
-            false => xml.as_bytes().into(),
-        };
         let field = |(name, value): (&str, &str)| {
             let value = match name {
-                "SAMLRequest" | "SAMLResponse" if is_masked(value) && !xml.is_empty() => &layers::encode_base64(&bytes),
+                "SAMLRequest" | "SAMLResponse" if is_masked(value) && !xml.is_empty() => &posted_value(request, value),
                 "wresult" if is_masked(value) && !xml.is_empty() => xml,
                 _ => self.unmask(value),
             };
@@ -101,6 +100,36 @@ impl Tracer {
             let is_request = xml.split('>').take(2).any(|tag| tag.contains("Request "));
             fields.push(field((if is_request { "SAMLRequest" } else { "SAMLResponse" }, "{overwritten}")));
         }
-        Some(fields.join("&")).filter(|body| !body.is_empty())
+        // The oldest versions keep the raw body.
+        let raw = request["postData"].as_str().filter(|body| !is_masked(body));
+        Some(fields.join("&")).filter(|body| !body.is_empty()).or(raw.map(String::from))
+    }
+}
+
+/// How the current versions mask a value, and how the oldest did.
+fn masks(value: &str) -> [String; 2] {
+    [hex(&openssl::sha::sha256(value.as_bytes())), hex(&openssl::sha::sha1(value.as_bytes()))]
+        .map(|digest| format!("{{hash:{digest}}}"))
+}
+
+/// The base64 behind `mask`. Before version 1.6, the decoded copy has one character for each byte.
+fn posted_value(request: &Value, mask: &str) -> String {
+    let xml = text(&request["saml"]);
+    let as_utf8 = layers::encode_base64(xml);
+    if !encoding_rs::mem::is_str_latin1(xml) || masks(&as_utf8).iter().any(|own| own == mask) {
+        return as_utf8;
+    }
+    let bytes = encoding_rs::mem::encode_latin1_lossy(xml);
+    let bytewise = layers::encode_base64(&bytes);
+    // `protocol` came one version earlier, so it only decides where the hash does not.
+    let seems_old = request["protocol"].is_null() && std::str::from_utf8(&bytes).is_ok();
+    if seems_old || masks(&bytewise).iter().any(|own| own == mask) { bytewise } else { as_utf8 }
+}
+
+/// Only forks of the extension record one.
+fn time(value: &Value) -> Option<jiff::Timestamp> {
+    match value.as_i64() {
+        Some(milliseconds) => jiff::Timestamp::from_millisecond(milliseconds).ok(),
+        None => leading_stamp(text(value)).map(|(stamp, _)| stamp.instant),
     }
 }

@@ -1,10 +1,11 @@
-//! Payloads that are encoded as one long word: URLs, form bodies and base64, whole or broken up.
+//! Payloads that are encoded as one long word: URLs, form bodies and base64.
 
+use super::rejoin::{is_whole, opens_block};
 use super::{Hit, Scanner};
-use crate::input::{Layer, Payload, context, layers, lines};
+use crate::input::{Layer, Payload, layers, query, surroundings};
 
 /// No encoded payload is shorter, and neither is a line that one was wrapped to.
-const SHORTEST: usize = 24;
+pub(super) const SHORTEST: usize = 24;
 
 /// How `<saml`, `<?xml` and gzip begin in base64, for runs that have other text glued in front.
 const KNOWN_STARTS: [&str; 3] = ["PHNhbWw", "PD94bWw", "H4sIA"];
@@ -31,112 +32,63 @@ pub(super) fn is_word_byte(byte: u8) -> bool {
     WORD[byte as usize]
 }
 
-fn word_length(text: &str) -> usize {
-    text.bytes().take_while(|&byte| is_word_byte(byte)).count()
+pub(super) fn is_base64(word: &str) -> bool {
+    word.bytes().all(|byte| BASE64[byte as usize])
 }
 
-/// The length of the words, and the spaces between and after them, that `text` starts with.
-fn phrase_length(text: &str) -> usize {
-    text.bytes().take_while(|&byte| is_word_byte(byte) || byte == b' ').count()
+/// The word that `text` starts with.
+pub(super) fn word_at(text: &str) -> &str {
+    &text[..text.bytes().take_while(|&byte| is_word_byte(byte)).count()]
 }
 
-/// How good a reading is: whole and undamaged first, then by how much text it recovers.
-fn quality(found: &[Payload]) -> (bool, usize) {
-    let intact = |payload: &Payload| {
-        let damage = payload.text.bytes().position(|byte| byte < b' ' && !byte.is_ascii_whitespace());
-        damage.or_else(|| payload.text.bytes().position(|byte| payload.miscoded && !byte.is_ascii()))
-    };
-    let whole = found.last().is_some_and(|last| last.closed && !last.stream_cut && intact(last).is_none());
-    (whole, found.iter().map(|payload| intact(payload).unwrap_or(payload.text.len())).sum())
+/// The length of `word` at `start`, with the punctuation that encoders leave alone in XML and in a RelayState.
+fn encoded_length(text: &str, start: usize, word: &str) -> usize {
+    let opener = text[..start].bytes().next_back();
+    if !word.contains("%3C") && (!word.contains("RelayState=") || matches!(opener, Some(b'(' | b'['))) {
+        return word.len();
+    }
+    let belongs = |&byte: &u8| is_word_byte(byte) || matches!(byte, b'(' | b')' | b',' | b'\'') && Some(byte) != opener;
+    word.len() + text[start + word.len()..].bytes().take_while(belongs).count()
+}
+
+/// Whether a word begins as a payload does, or follows a parameter's name.
+fn is_announced(text: &str, start: usize, word: &str) -> bool {
+    let lead = &text[text.ceil_char_boundary(start.saturating_sub(24))..start];
+    let labelled = || memchr::memchr(b'L', lead.as_bytes()).is_some() && surroundings::label_at_end(lead).is_some();
+    KNOWN_STARTS.iter().any(|known| word.starts_with(known)) || word.starts_with(char::is_alphanumeric) && labelled()
 }
 
 impl Scanner {
     pub(super) fn word(&mut self, text: &str, start: usize) -> Hit {
-        let mut end = start + word_length(&text[start..]);
-        if let Some(hit) = self.escaped_markup(text, start..end) {
+        let word = word_at(&text[start..]);
+        if let Some(hit) = self.escaped_markup(text, start..start + word.len()) {
             return hit;
         }
-        let word = &text[start..end];
-        if word.len() < SHORTEST && !word.contains("SAMLRe") {
-            return Hit { payloads: Vec::new(), span: start..end };
+        // The first piece of a broken payload can be of any length.
+        let announced = is_announced(text, start, word);
+        if word.len() < SHORTEST && !announced && !word.contains("SAMLRe") {
+            return Hit { payloads: Vec::new(), span: start..start + word.len() };
         }
-        // Encoders leave some punctuation alone, in XML and in a RelayState.
-        if word.contains("%3C") || word.contains("RelayState=") && !text[..start].ends_with(['\'', '(', '[']) {
-            let more = |byte: &u8| is_word_byte(*byte) || matches!(byte, b'(' | b')' | b',' | b'\'');
-            let in_quotes = |byte: &u8| *byte != b'\'' || !text[..start].ends_with('\'');
-            end += text[end..].bytes().take_while(|byte| more(byte) && in_quotes(byte)).count();
-        }
-        let starved_outside = std::mem::take(&mut self.starved);
-        let mut best = Hit { payloads: self.peel(&text[start..end]), span: start..end };
-        if !quality(&best.payloads).0 && (self.starved || !best.payloads.is_empty()) {
+        let span = start..start + encoded_length(text, start, word);
+        let (starved_outside, refusals) = (std::mem::replace(&mut self.starved, announced), self.refusals);
+        let mut best = Hit { payloads: self.peel(&text[span.clone()]), span };
+        let may_go_on = self.starved || !best.payloads.is_empty() || opens_block(text, &best.span);
+        if may_go_on && !is_whole(&best.payloads) && self.refusals == refusals {
             best = self.rejoin(text, best);
         }
         self.starved |= starved_outside;
         best
     }
 
-    /// Tries the word together with what follows it: after spaces, and on the next lines.
-    fn rejoin(&mut self, text: &str, mut best: Hit) -> Hit {
-        let start = best.span.start;
-        let mut tried = best.span.end;
-        for reach in [Reach::Line, Reach::EvenLines, Reach::AllLines] {
-            let (joined, end) = join(text, start, reach);
-            if end <= tried || !self.spend(joined.len()) {
-                continue;
-            }
-            tried = end;
-            let payloads = self.best_reading(&joined);
-            if quality(&payloads) > quality(&best.payloads) {
-                best = Hit { payloads, span: start..end };
-            }
-            if quality(&best.payloads).0 {
-                break;
-            }
-        }
-        best
-    }
-
-    /// A text with nothing recognisable may be one payload, broken up too finely to show.
-    pub(super) fn broken_up_word(&mut self, text: &str) -> Vec<Payload> {
-        let only_words = text.bytes().all(|byte| is_word_byte(byte) || byte.is_ascii_whitespace());
-        if !only_words || text.len() < SHORTEST || !text.trim().contains([' ', '\n']) || !self.spend(text.len()) {
-            return Vec::new();
-        }
-        self.best_reading(&text.replace(['\r', '\n', '\t'], ""))
-    }
-
-    /// A space in base64 is a lost plus sign or mere wrapping, so both are tried.
-    fn best_reading(&mut self, joined: &str) -> Vec<Payload> {
-        let without = self.peel(&joined.replace(' ', ""));
-        if quality(&without).0 || !joined.contains(' ') && (without.is_empty() || joined.len() % 4 != 3) {
-            return without;
-        }
-        let mut restored = joined.replace(' ', "+");
-        // A plus at the very end is trimmed away along with its space.
-        if restored.len() % 4 == 3 && joined.contains(' ') {
-            restored.push('+');
-        }
-        let mut with_plus = self.peel(&restored);
-        for payload in &mut with_plus {
-            payload.repairs.push("spaces in the base64 were turned back into + signs".into());
-            payload.transport.raw_plus = false;
-        }
-        if quality(&with_plus) > quality(&without) { with_plus } else { without }
-    }
-
     /// Takes off the outermost layer. Each escape hides the marks of those inside it, so the first seen is outermost.
-    fn peel(&mut self, word: &str) -> Vec<Payload> {
+    pub(super) fn peel(&mut self, word: &str) -> Vec<Payload> {
         if !self.spend(word.len()) {
             return Vec::new();
         }
-        let unescaped = |layer, plain: String| (plain.len() < word.len()).then_some((layer, plain));
-        let escape = (word.contains('^').then(|| unescaped(Layer::ShellEscapes, word.replace('^', ""))).flatten())
-            .or_else(|| unescaped(Layer::JsonEscapes, word.contains('\\').then(|| layers::unescape_backslashes(word))?))
-            .or_else(|| unescaped(Layer::HtmlEscapes, word.contains(';').then(|| layers::unescape_html(word))?));
-        if let Some((layer, plain)) = escape {
+        if let Some((layer, plain)) = unescape(word) {
             return self.under(layer, |scanner| scanner.text(&plain));
         }
-        let parameters = context::parameters(word);
+        let parameters = query::parameters(word);
         if parameters.is_empty() {
             return word.split(['&', '?']).flat_map(|part| self.value(part)).collect();
         }
@@ -188,40 +140,11 @@ impl Scanner {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Reach {
-    Line,
-    /// Up to the first line that is shorter than the one before, as wrapping leaves it.
-    EvenLines,
-    AllLines,
-}
-
-/// The text from `start` with line breaks and line prefixes taken out, and where it ends.
-fn join(text: &str, start: usize, reach: Reach) -> (String, usize) {
-    let prefix = lines::before(text, start);
-    let mut end = start + phrase_length(&text[start..]);
-    let mut joined = text[start..end].to_owned();
-    let mut width = 0;
-    while let Some(line) = text[end..].trim_start_matches('\r').strip_prefix('\n').filter(|_| reach != Reach::Line) {
-        let content = lines::strip_shared(prefix, line);
-        let indentation = content.len() - content.trim_start_matches([' ', '\t']).len();
-        let content = &content[if indentation > 1 || content.starts_with('\t') { indentation } else { 0 }..];
-        let length = phrase_length(content);
-        if content[..length].trim().is_empty() {
-            // Copying from a terminal or a chat can put an empty line after each line.
-            let spaced = reach == Reach::AllLines && word_length(content.trim_start()) >= SHORTEST.min(width.max(4));
-            if !spaced || content.starts_with(|c: char| !c.is_ascii_whitespace()) {
-                break;
-            }
-        }
-        // Shell and source code continue a line with a backslash.
-        joined.truncate(joined.trim_end_matches('\\').len());
-        joined.push_str(&content[..length]);
-        end = text.len() - content.len() + length;
-        if reach == Reach::EvenLines && length < width {
-            break;
-        }
-        width = length;
-    }
-    (joined, end)
+fn unescape(word: &str) -> Option<(Layer, String)> {
+    let undo = |mark: char, layer: Layer, undo: fn(&str) -> String| {
+        word.contains(mark).then(|| (layer, undo(word))).filter(|(_, plain)| plain.len() < word.len())
+    };
+    undo('^', Layer::ShellEscapes, |word| word.replace('^', ""))
+        .or_else(|| undo('\\', Layer::JsonEscapes, layers::unescape_backslashes))
+        .or_else(|| undo(';', Layer::HtmlEscapes, layers::unescape_html))
 }

@@ -1,0 +1,61 @@
+//! Readers that put a ceiling on a stream, and that keep what comes before its damage.
+
+use std::cell::Cell;
+use std::io::{self, ErrorKind, Read};
+
+use crate::base::limits::{self, Limit};
+use crate::base::progress::Progress;
+
+/// Counts the bytes of one input, over all its members and layers.
+pub(super) struct Meter<'a> {
+    progress: &'a Progress,
+    left: Cell<u64>,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(progress: &'a Progress) -> Self {
+        Self { progress, left: Cell::new(limits::STREAMED_BYTES) }
+    }
+}
+
+pub(super) struct Metered<'a, R>(pub(super) R, pub(super) &'a Meter<'a>);
+
+impl<R: Read> Read for Metered<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Meter { progress, left } = self.1;
+        if progress.is_cancelled() {
+            return Err(io::Error::other("cancelled"));
+        }
+        let length = self.0.read(buffer)?;
+        progress.add_bytes(length);
+        left.set(left.get().checked_sub(length as u64).ok_or_else(|| io::Error::other(Limit::StreamedSize))?);
+        Ok(length)
+    }
+}
+
+/// A decompressor whose output ends, without an error, where its input is cut off or corrupt.
+pub(super) struct Salvaged<R> {
+    decoder: R,
+    pub(super) damaged: bool,
+}
+
+impl<R> Salvaged<R> {
+    pub(super) fn new(decoder: R) -> Self {
+        Self { decoder, damaged: false }
+    }
+}
+
+impl<R: Read> Read for Salvaged<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.damaged {
+            return Ok(0);
+        }
+        self.decoder.read(buffer).or_else(|error| match error.kind() {
+            ErrorKind::UnexpectedEof | ErrorKind::InvalidData | ErrorKind::InvalidInput => {
+                self.damaged = true;
+                Ok(0)
+            }
+            _ => Err(error),
+        })
+    }
+}
