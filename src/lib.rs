@@ -9,6 +9,8 @@ mod cli;
 mod crypto;
 mod export;
 mod flow;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod input;
 mod lesson;
 mod live;
