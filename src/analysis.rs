@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::progress::Progress;
 use crate::base::text::{capitalize, count};
+use crate::crypto::{Examined, Status};
 use crate::flow::clocks::Judged;
 use crate::flow::timeline::{Event, Timeline};
 use crate::flow::{Flow, Outcome, Story};
 use crate::input::{Capture, GapKind};
 use crate::options::{Options, Profile};
-use crate::protocol::adobe;
+use crate::protocol::{Assertion, adobe};
 use crate::rules::{self, Context, Finding, Severity};
 
 #[derive(Debug, Default)]
@@ -219,6 +220,9 @@ impl Analysis {
             _ if flow.messages.iter().any(|message| message.has_closed_part()) && flow.exchanges.is_empty() => {
                 verdict(Some(Severity::Warning), "No error in what can be read; the encrypted part needs a key".into())
             }
+            _ if flow.exchanges.is_empty() && flow.messages.iter().any(has_unchecked_assertion) => {
+                verdict(Some(Severity::Warning), "No error found, but the signature could not be checked".into())
+            }
             (None, [login]) if login.delivery.is_some() => {
                 verdict(None, format!("Login to {} succeeded{}", login.name(), self.granted()))
             }
@@ -246,4 +250,10 @@ impl Analysis {
         let permits = |answer: usize| self.flow.messages[answer].results().iter().any(|result| result.is_permit());
         if answers.any(permits) { ", and access is permitted" } else { "" }
     }
+}
+
+/// Anyone can attach a signature that cannot be checked, so such an assertion gets no tick.
+fn has_unchecked_assertion(message: &Examined) -> bool {
+    let is_vouched = |assertion: &Assertion| message.covering(assertion.0).any(|own| own.status() == Status::Valid);
+    !message.signatures.is_empty() && message.payload.recorded.is_none() && !message.assertions().iter().all(is_vouched)
 }

@@ -33,6 +33,8 @@ pub(crate) struct Decryption {
     pub(crate) algorithms: Vec<String>,
     /// Whom it was encrypted for, as far as the message says.
     pub(crate) recipient: Option<String>,
+    /// The recipients' certificates, where the message carries them.
+    pub(crate) certificates: Vec<Arc<PublicKey>>,
 }
 
 /// One EncryptedKey for each recipient; SAML has one or two.
@@ -69,6 +71,7 @@ pub(super) fn open_all(message: &mut Message, keyring: &Keyring) -> Result<Vec<D
                 opening,
                 algorithms,
                 recipient: recipient(&keys, &recipients),
+                certificates: recipients,
             });
         }
         if grafts.len() == known {

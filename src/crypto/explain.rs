@@ -3,7 +3,7 @@
 use encoding_rs::{EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
 use super::xml_signature::{self, Ids, signature_nodes};
-use super::{Check, Examined, Signature, Status, reformat};
+use super::{Check, Examined, Signature, reformat};
 use crate::base::text::trim_xml;
 use crate::protocol::namespaces;
 use crate::xml::{BreakKind, Document, Kind, Node, escape};
@@ -45,33 +45,61 @@ impl Explainer {
         if message.is_cut() || message.payload.recorded.is_some() {
             return;
         }
-        for signature in signatures.iter_mut().filter(|signature| signature.status() != Status::Valid) {
+        for signature in signatures {
             let failed = signature.failed_reference().is_some() || signature.value == Check::Fails;
-            let Some(node) = signature.node.filter(|_| failed && self.budget > 0).map(|id| message.document.node(id))
-            else {
-                continue;
-            };
-            let position = signature_nodes(&message.document)
-                .filter(|other| other.layer() == node.layer())
-                .position(|other| other == node);
-            let Ok(document) = Document::parse(own_text(node)) else { continue };
+            let Some(node) = signature.node.filter(|_| failed && self.budget > 0) else { continue };
+            let node = message.document.node(node);
             let bytes = message.payload.bytes.as_deref().filter(|_| node.layer() == 0);
-            let candidates = (line_endings(&document).map(|text| (Explanation::LineEndings, text)))
-                .chain(charsets(document.source(), bytes).map(|text| (Explanation::Charset, text)))
-                .chain(namespaces_restored(&document).map(|text| (Explanation::Namespace, text)))
-                .chain(reformat::layouts(&document).map(|text| (Explanation::Reformatted, text)));
-            for (explanation, text) in candidates.filter(|(_, text)| text != document.source()) {
-                self.budget = self.budget.saturating_sub(text.len());
-                if self.budget == 0 {
-                    break;
-                }
-                if verifies(text, position.unwrap_or(0), signature) {
-                    signature.explanation = Some(explanation);
-                    break;
-                }
+            if let Some((explanation, restored)) = self.search(node, bytes, signature) {
+                (signature.explanation, signature.restored_key) = (Some(explanation), restored.key);
             }
         }
     }
+
+    /// The first change that restores the signature at `node`. `bytes` are its document's, before decoding.
+    fn search(&mut self, node: Node, bytes: Option<&[u8]>, original: &Signature) -> Option<(Explanation, Signature)> {
+        let document = Document::parse(own_text(node)).ok()?;
+        let identity = Identity::of(node);
+        let candidates = (line_endings(&document).map(|text| (Explanation::LineEndings, text)))
+            .chain(charsets(document.source(), bytes).map(|text| (Explanation::Charset, text)))
+            .chain(namespaces_restored(&document).map(|text| (Explanation::Namespace, text)))
+            .chain(signed_alone(identity.find(&document)?).map(|text| (Explanation::Namespace, text)))
+            .chain(reformat::layouts(&document).map(|text| (Explanation::Reformatted, text)));
+        for (explanation, text) in candidates.filter(|(_, text)| text != document.source()) {
+            self.budget = self.budget.saturating_sub(text.len());
+            if self.budget == 0 {
+                break;
+            }
+            if let Some(restored) = verified(text, &identity, original) {
+                return Some((explanation, restored));
+            }
+        }
+        None
+    }
+}
+
+/// Finds a signature again in a rewritten text, so that a sound neighbour is never taken for it.
+struct Identity {
+    value: String,
+    /// Its place among those with the same value.
+    position: usize,
+}
+
+impl Identity {
+    fn of(signature: Node) -> Self {
+        let value = value_of(signature);
+        let twins = signature_nodes(signature.document)
+            .filter(|own| own.layer() == signature.layer() && value_of(*own) == value);
+        Self { position: twins.take_while(|own| *own != signature).count(), value }
+    }
+
+    fn find<'a>(&self, document: &'a Document) -> Option<Node<'a>> {
+        signature_nodes(document).filter(|own| value_of(*own) == self.value).nth(self.position)
+    }
+}
+
+fn value_of(signature: Node) -> String {
+    signature.child("SignatureValue").map(|value| value.text().split_ascii_whitespace().collect()).unwrap_or_default()
 }
 
 /// The text that holds a signature: the source, or its decrypted part with the namespaces around it.
@@ -88,13 +116,13 @@ fn declaration(prefix: &str, uri: &str) -> String {
     format!(" xmlns{}{prefix}=\"{}\"", if prefix.is_empty() { "" } else { ":" }, escape(uri))
 }
 
-/// Whether every digest holds in `text`, and the value too if there is a key to check it with.
-fn verifies(text: String, position: usize, original: &Signature) -> bool {
-    let Ok(document) = Document::parse(text) else { return false };
-    let Some(node) = signature_nodes(&document).nth(position) else { return false };
+/// The signature as it is in `text`, if every digest holds there, and the value too where there is a key.
+fn verified(text: String, identity: &Identity, original: &Signature) -> Option<Signature> {
+    let document = Document::parse(text).ok()?;
+    let node = identity.find(&document)?;
     let again = xml_signature::verify(node, &Ids::of(&document), original.trusted.clone(), original.embedded.clone());
     let digests_hold = !again.references.is_empty() && again.references.iter().all(|own| own.digest == Check::Holds);
-    digests_hold && again.value != Check::Fails
+    (digests_hold && again.value != Check::Fails).then_some(again)
 }
 
 /// Parsers turn CR LF into LF, so a CR that was signed survives only as `&#13;`.
@@ -159,15 +187,18 @@ fn namespaces_restored(document: &Document) -> impl Iterator<Item = String> {
     let enclosing = [vec!["samlp"], vec!["saml2p"], vec!["samlp", "saml"], vec!["samlp", "saml", "xs", "xsi"]];
     let sets: Vec<Vec<&str>> =
         wanted.iter().map(|prefix| vec![*prefix]).chain([wanted.clone()]).chain(enclosing).collect();
-    let added = sets.into_iter().filter_map(move |prefixes| {
+    sets.into_iter().filter_map(move |prefixes| {
         let root = root?;
         let missing = prefixes.into_iter().filter(|prefix| root.declarations().all(|(own, _)| own != *prefix));
         let text: String =
             missing.filter_map(|prefix| Some(declaration(prefix, namespaces::conventional(prefix)?))).collect();
         let at = root.span().start + 1 + root.qualified_name().len();
         Some(format!("{}{text}{}", &source[..at], &source[at..]))
-    });
-    // Or it was signed alone, and then put into a document that declares more.
-    let signed_alone = signature_nodes(document).filter_map(Node::parent).filter(move |parent| Some(*parent) != root);
-    added.chain(signed_alone.take(1).map(|element| element.source().to_owned()))
+    })
+}
+
+/// The signed element by itself, as it was if it was signed before it went into a document that declares more.
+fn signed_alone(signature: Node) -> impl Iterator<Item = String> {
+    let element = signature.parent().filter(|parent| parent.ancestors().next().is_some());
+    element.map(|element| element.source().to_owned()).into_iter()
 }

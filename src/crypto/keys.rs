@@ -117,6 +117,10 @@ impl PublicKey {
         format!("{family} {}", self.key.bits())
     }
 
+    pub(crate) fn is_same_key(&self, other: &Self) -> bool {
+        self.key.public_eq(&other.key)
+    }
+
     pub(crate) fn is_short(&self) -> bool {
         matches!(self.key.id(), Id::RSA | Id::DSA) && self.key.bits() < 2048
     }

@@ -37,7 +37,9 @@ pub(super) fn verify(message: &Message, keyring: &Keyring) -> Option<Signature> 
         match restored {
             // The paste had no encoding of its own, so the one that verifies was the original.
             Some(original) if query.re_encoded => signature = original,
-            Some(_) => signature.explanation = Some(Explanation::UrlEncoding),
+            Some(restored) => {
+                (signature.explanation, signature.restored_key) = (Some(Explanation::UrlEncoding), restored.key);
+            }
             None if query.re_encoded => {
                 signature.obstacle =
                     Some("the parameters were pasted decoded, and the signature is over the raw URL".into());

@@ -35,6 +35,11 @@ enum Values {
     Framed,
     /// Base64 on one line.
     Unwrapped,
+    /// Base64 that lost its line breaks, in lines of this length again. Okta breaks only its certificates.
+    Wrapped {
+        width: usize,
+        keys_only: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +61,10 @@ pub(super) fn layouts(document: &Document) -> impl Iterator<Item = String> {
         let templates = [Inner::None, Inner::Xmlseclibs].map(|inner| (Outer::Template(unit), inner));
         indented.into_iter().chain(templates).map(|(outer, inner)| Style(outer, inner, Values::Kept))
     });
-    let rewritten = compact.chain(indented).map(|style| {
+    let wrapped = [(76, true), (76, false), (64, true), (64, false)].into_iter().flat_map(move |(width, keys_only)| {
+        signers.into_iter().take(4).map(move |inner| Style(Outer::None, inner, Values::Wrapped { width, keys_only }))
+    });
+    let rewritten = compact.chain(indented).chain(wrapped).map(|style| {
         let mut out = String::new();
         document.top().nodes().for_each(|node| write(node, style, 0, &mut out));
         out
@@ -87,7 +95,8 @@ fn write(node: Node, style: Style, depth: usize, out: &mut String) {
         write_value(node, style.2, out);
     } else {
         let in_signature = node.name() == "Signature" || node.ancestors().any(|outer| outer.name() == "Signature");
-        let inner = if in_signature { style.1 } else { Inner::LikeOuter };
+        let in_template = style.1 == Inner::Xmlseclibs && is_encrypted_data_template(node);
+        let inner = if in_signature || in_template { style.1 } else { Inner::LikeOuter };
         let is_gap =
             |child: &Node| inner != Inner::Kept && child.kind() == Kind::Text && trim_xml(child.source()).is_empty();
         for child in node.nodes().filter(|child| !is_gap(child) && child.layer() == 0) {
@@ -112,8 +121,17 @@ fn write_gap(parent: Node, next: &str, outer: Outer, inner: Inner, depth: usize,
         (Inner::Xmlseclibs, _, "Signature", "SignedInfo") | (Inner::Xmlseclibs, _, "SignedInfo", "Reference") => "\n  ",
         (Inner::Xmlseclibs, _, "SignedInfo", "SignatureMethod") => "\n    ",
         (Inner::Xmlseclibs, _, "Signature", "KeyInfo") => "\n",
+        (Inner::Xmlseclibs, _, "EncryptedData", "CipherData") | (Inner::Xmlseclibs, _, "CipherData", "") => "\n   ",
+        (Inner::Xmlseclibs, _, "CipherData", "CipherValue") => "\n      ",
+        (Inner::Xmlseclibs, _, "EncryptedData", "") => "\n",
         _ => "",
     });
+}
+
+/// xmlseclibs indents the data's CipherData, and not the key's.
+fn is_encrypted_data_template(node: Node) -> bool {
+    let is_data = |node: Node| node.name() == "EncryptedData";
+    is_data(node) || node.name() == "CipherData" && node.parent().is_some_and(is_data)
 }
 
 /// OpenSAML appends its own KeyInfo to Santuario's signature, with no line feed after it.
@@ -123,12 +141,25 @@ fn has_spaced_end(signature: Node, inner: Inner) -> bool {
 
 fn write_value(node: Node, values: Values, out: &mut String) {
     let source = &node.document.all_text()[node.inner_span()];
-    let lines = || trim_xml(source).lines().map(trim_xml).collect::<Vec<_>>();
+    let lines = || source.split_ascii_whitespace().collect::<Vec<_>>();
     match values {
         Values::Kept => out.push_str(source),
         _ if !holds_base64(node) => out.push_str(trim_xml(source)),
-        Values::Unwrapped => out.push_str(&lines().concat().replace(' ', "")),
+        Values::Unwrapped => out.push_str(&lines().concat()),
+        Values::Wrapped { width, keys_only } => {
+            let is_wrapped =
+                matches!(node.name(), "X509Certificate" | "Modulus") || !keys_only && node.name() != "DigestValue";
+            out.push_str(&wrap(&lines().concat(), if is_wrapped { width } else { usize::MAX }));
+        }
         Values::Framed if node.name() == "SignatureValue" => out.extend(["\n", &lines().join("\n"), "\n"]),
         Values::Trimmed | Values::Framed => out.push_str(&lines().join("\n")),
     }
+}
+
+/// Java ends each line with a CR, whose `&#13;` still shows where the breaks were.
+fn wrap(base64: &str, width: usize) -> String {
+    if base64.contains(';') {
+        return base64.replace(';', ";\n");
+    }
+    Vec::from_iter(base64.as_bytes().chunks(width).map(String::from_utf8_lossy)).join("\n")
 }

@@ -75,6 +75,8 @@ pub(crate) struct Signature {
     /// Why no result can be relied on, whatever the checks gave.
     pub(crate) obstacle: Option<String>,
     pub(crate) explanation: Option<Explanation>,
+    /// The key under which the value holds once the explanation's change is undone.
+    pub(crate) restored_key: Option<(Arc<PublicKey>, Trust)>,
 }
 
 impl Signature {
@@ -91,6 +93,7 @@ impl Signature {
             embedded: Vec::new(),
             obstacle: None,
             explanation: None,
+            restored_key: None,
         }
     }
 

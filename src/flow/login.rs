@@ -7,6 +7,7 @@ mod reception;
 
 use jiff::Timestamp;
 pub(super) use parties::host_of;
+pub(crate) use reception::network_error;
 
 use super::Flow;
 use crate::options::Options;

@@ -16,7 +16,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) use authorization::{Authorization, user_ids};
-pub(crate) use login::{Login, LoginKind, Outcome, Reception};
+pub(crate) use login::{Login, LoginKind, Outcome, Reception, network_error};
 pub(crate) use sequence::Travel;
 
 use crate::base::limits::Limit;

@@ -64,6 +64,7 @@ pub(crate) fn narrate(flow: &Flow, timeline: &Timeline, step: &Step, options: &O
         }
         (Event::Password, ..) => format!("The user's password goes to {to}."),
         (Event::LoginPage, ..) => format!("{from} shows its login page, so it has no session that it will use."),
+        (Event::ErrorPage, _, Some(exchange)) if exchange.status == 0 => format!("{from} cannot be reached."),
         (Event::ErrorPage, _, Some(exchange)) => {
             match exchange.page.as_ref().map(|page| page.quote()).filter(|quote| !quote.is_empty()) {
                 Some(quote) => format!("{from} answers HTTP {} with \"{quote}\"", exchange.status),
@@ -112,6 +113,7 @@ pub(crate) fn narrate(flow: &Flow, timeline: &Timeline, step: &Step, options: &O
         text.push_str(match login.reception {
             _ if login.outcome == Outcome::NoSession => "",
             Reception::Accepted => " The site goes on as logged in (inferred from its reply).",
+            Reception::Rejected(at) if flow.exchanges[at].status == 0 => " It does not arrive.",
             Reception::Rejected(_) => " The site refuses it.",
             Reception::Restarted(_) => " The site starts the login all over again.",
             Reception::Unknown => " The capture does not show what the site made of it.",

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{Flow, Login, Story};
 use crate::base::url::Url;
-use crate::input::{Binding, Place, is_masked};
+use crate::input::{Binding, Exchange, Place, is_masked};
 use crate::protocol::Protocol;
 
 /// How many open logins are considered for an answer that does not name its request.
@@ -194,16 +194,7 @@ fn add_replays(flow: &mut Flow) {
             continue;
         };
         for pair in flow.travels[response].deliveries.windows(2) {
-            let (before, again) = (&flow.exchanges[pair[0]], &flow.exchanges[pair[1]]);
-            // Some SPs post the form once more from their own page, to get their SameSite cookies.
-            let reposted = again
-                .request_headers
-                .get("origin")
-                .is_some_and(|origin| Url::parse(origin).server() == again.url().server())
-                && before.request_headers.get("origin") != again.request_headers.get("origin");
-            let twice_recorded = before.source != again.source;
-            if before.url == again.url && !matches!(before.status, 0 | 307 | 308 | 401) && !reposted && !twice_recorded
-            {
+            if is_replay(&flow.exchanges[pair[0]], &flow.exchanges[pair[1]]) {
                 replays.push(Login {
                     request: login.request,
                     response: Some(response),
@@ -215,6 +206,18 @@ fn add_replays(flow: &mut Flow) {
         }
     }
     flow.logins.append(&mut replays);
+}
+
+fn is_replay(before: &Exchange, again: &Exchange) -> bool {
+    let origin = again.request_headers.get("origin");
+    // Some SPs post the form once more from their own page, to get their SameSite cookies.
+    let reposted = origin.is_some_and(|origin| Url::parse(origin).server() == again.url().server())
+        && before.request_headers.get("origin") != origin;
+    // Chrome lists a request that passes through a service worker twice, one inside the other.
+    let overlaps =
+        again.started.zip(before.ended()).is_some_and(|(start, end)| start < end) && before.status == again.status;
+    let twice_recorded = before.source != again.source || overlaps;
+    before.url == again.url && !matches!(before.status, 0 | 307 | 308 | 401) && !reposted && !twice_recorded
 }
 
 fn group_logouts(flow: &mut Flow) {

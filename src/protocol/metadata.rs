@@ -34,6 +34,7 @@ pub(crate) struct Role {
     /// WantAuthnRequestsSigned for an IdP; AuthnRequestsSigned for an SP.
     pub(crate) signed_requests: bool,
     pub(crate) signed_assertions: bool,
+    pub(crate) encryption_keys: Vec<KeyText>,
     /// The index and required attribute names of each AttributeConsumingService, the default first.
     pub(crate) services: Vec<(String, Vec<String>)>,
 }
@@ -144,6 +145,9 @@ impl Role {
             logout: role.children("SingleLogoutService").map(endpoint).collect(),
             signed_requests: is_true(role.get(signed_requests)),
             signed_assertions: is_true(role.get("WantAssertionsSigned")),
+            encryption_keys: Vec::from_iter(
+                role.children("KeyDescriptor").filter(|key| key.get("use") != Some("signing")).flat_map(keys_in),
+            ),
             services: default_first("AttributeConsumingService").map(service).collect(),
         }
     }

@@ -6,6 +6,7 @@ use super::{Actor, Family, Finding, Rule, Severity, Subject};
 use crate::base::text::excerpt;
 use crate::flow::LoginKind;
 use crate::protocol::Assertion;
+use crate::protocol::metadata::Entity;
 use crate::xml::{Attribute, Node};
 
 pub(super) static FAMILY: Family = Family {
@@ -94,8 +95,9 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
 
 fn wrong_url(subject: &Subject, rule: &'static Rule, stated: Attribute, expected: &[Expectation]) -> Option<Finding> {
     let registered = || {
-        let role =
-            subject.sp_role().filter(|role| subject.is_for_sp() && expected.is_empty() && !role.login.is_empty())?;
+        // Where the browser took it says nothing of where the SP listens, unless the SP went on.
+        let is_open = expected.iter().all(|own| own.source == "sent to") && !subject.was_accepted();
+        let role = subject.sp_role().filter(|role| subject.is_for_sp() && is_open && !role.login.is_empty())?;
         let value = closest(stated.value(), role.login.iter().map(|endpoint| endpoint.location.as_str()))?.to_owned();
         Some(Expectation { value, source: "SP's metadata" })
     };
@@ -116,13 +118,7 @@ fn wrong_url(subject: &Subject, rule: &'static Rule, stated: Attribute, expected
 }
 
 fn audience(subject: &Subject, assertion: Assertion, out: &mut Vec<Finding>) {
-    let from_metadata = || {
-        // With one SP described and none named, the assertion can only be meant for that one.
-        let mut sps = subject.options.metadata.entities().filter(|entity| entity.sp.is_some());
-        let only = sps.next().filter(|_| sps.next().is_none() && subject.is_for_sp() && !subject.was_accepted())?;
-        Some(Expectation { value: only.id.clone(), source: "SP's metadata" })
-    };
-    let Some(expected) = subject.expected_audience().or_else(|| subject.context.lists.1.then(from_metadata)?) else {
+    let Some(expected) = subject.expected_audience().or_else(|| audience_by_metadata(subject, assertion)) else {
         return;
     };
     let names_sp =
@@ -146,6 +142,24 @@ fn audience(subject: &Subject, assertion: Assertion, out: &mut Vec<Finding>) {
             .fix(Actor::Idp, fix);
         out.push(finding.compare((expected.source, &expected.value), ("Audience", nearest)));
     }
+}
+
+/// With no SP named, it is the one that listens at the Destination, or else the only one described.
+fn audience_by_metadata(subject: &Subject, assertion: Assertion) -> Option<Expectation> {
+    if !subject.context.lists.1 || !subject.is_for_sp() || subject.was_accepted() {
+        return None;
+    }
+    let sps = || subject.options.metadata.entities().filter_map(|entity| Some((entity, entity.sp.as_ref()?)));
+    let destination = subject.message.core().get("Destination");
+    let listening: Vec<&Entity> = sps()
+        .filter(|(_, role)| role.login.iter().any(|acs| Some(acs.location.as_str()) == destination))
+        .map(|(entity, _)| entity)
+        .collect();
+    // Tenants of one service may share an ACS.
+    let named = listening.iter().find(|entity| assertion.audiences().any(|audience| audience == entity.id));
+    let only = || Some(sps().next().filter(|_| sps().nth(1).is_none())?.0);
+    let entity = named.or(listening.first()).copied().or_else(only)?;
+    Some(Expectation { value: entity.id.clone(), source: "SP's metadata" })
 }
 
 fn in_response_to(subject: &Subject) -> Option<Finding> {

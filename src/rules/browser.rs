@@ -17,7 +17,7 @@ static SP_REJECTED: Rule = Rule {
     code: "sp-rejected",
     severity: Severity::Error,
     title: "the SP refused the response",
-    about: "The SP answered a message with an HTTP error or an error page. It is the cause only when nothing else explains it.",
+    about: "The SP answered a message with an HTTP error or an error page, sent the user to its own login page, or could not be reached. It is the cause only when nothing else explains it.",
     actor: Actor::Sp,
     fix: "Read the SP's log at this instant. To test the SP's settings here, give its --metadata, --cert, --audience and --acs.",
     spec: "",
@@ -37,7 +37,7 @@ static RESPONSE_MISSING: Rule = Rule {
     code: "response-missing",
     severity: Severity::Error,
     title: "the IdP never answered",
-    about: "A captured request got no response. A warning where the capture simply ends at the login page, or the request ran in a frame whose traffic the export may lack.",
+    about: "A captured request got no response. A warning where the capture simply ends at the login page, or the request ran in a frame whose traffic the export may lack, and for a logout.",
     actor: Actor::Idp,
     fix: "Find in the IdP's log why it lost the request or sent the user elsewhere.",
     spec: "SAML profiles 4.1.3.5",
@@ -104,6 +104,6 @@ fn capture(context: &Context, out: &mut Vec<Finding>) {
         }
     }
     for &message in flow.logouts.iter().flatten() {
-        out.extend(refusal::of_logout(flow, message));
+        out.extend(refusal::of_logout(flow, message).or_else(|| unanswered::logout(flow, message)));
     }
 }

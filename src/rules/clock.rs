@@ -6,8 +6,8 @@ use jiff::SignedDuration;
 
 use super::{Actor, Context, Family, Finding, Rule, Severity};
 use crate::base::time::span;
-use crate::flow::Login;
 use crate::flow::clocks::Basis;
+use crate::flow::{Flow, Login};
 use crate::protocol::time_of;
 
 pub(super) static FAMILY: Family = Family { name: "Clocks", rules: &[&SKEW], capture, ..Family::NO_CHECKS };
@@ -28,45 +28,49 @@ const TIME_ERRORS: &[&str] =
 /// Less than this is measuring noise, unless it explains an error.
 const NOTABLE: SignedDuration = SignedDuration::from_secs(5);
 
+/// IssueInstant and Date are both cut to whole seconds.
+const GRACE: SignedDuration = SignedDuration::from_secs(2);
+
 /// How far the IdP's and the SP's clocks are ahead of the capture's.
 fn offsets(context: &Context, login: &Login) -> Option<(SignedDuration, SignedDuration)> {
     let flow = context.flow;
-    let issued = |message: Option<usize>| flow.messages[message?].issue_instant();
-    let Some(delivery) = login.delivery.or(login.asked) else {
-        // Without HTTP, only an answer dated before its question or before its arrival shows anything.
-        let arrival = login.response.and_then(|response| flow.travels[response].logged).or(issued(login.request))?;
-        let ahead = issued(login.response)?.duration_since(arrival);
-        let telling = if login.response.is_some_and(|response| flow.travels[response].logged.is_some()) {
-            ahead.is_positive()
-        } else {
-            ahead.is_negative()
-        };
-        return telling.then_some((ahead, SignedDuration::ZERO));
-    };
+    if login.delivery.or(login.asked).is_none() {
+        return Some((offset_without_http(flow, login)?, SignedDuration::ZERO));
+    }
     // The server that writes IssueInstant may not be the one that writes Date, and it is the one that counts.
-    let by_message = || {
-        let made_in =
-            login.response.and_then(|response| flow.travels[response].issued).or_else(|| login.at_idp().next_back())?;
-        let exchange = &flow.exchanges[made_in];
-        let (from, until) =
-            (flow.clocks.time_of(made_in)?, flow.clocks.time_of(delivery)?.max(exchange.ended().unwrap_or_default()));
-        let stamp = issued(login.response)?;
-        let grace = SignedDuration::from_secs(if exchange.started.is_some() { 1 } else { 2 });
-        let (early, late) = (stamp.duration_since(from), stamp.duration_since(until));
-        Some(if early < -grace {
-            early
-        } else if late > grace {
-            late
-        } else {
-            SignedDuration::ZERO
-        })
-    };
     let by_date = flow.clocks.offset(&login.idp_host);
-    let idp = match (by_message(), by_date) {
-        (Some(own), Some(dated)) if (own - dated).abs() <= NOTABLE => dated,
-        (own, dated) => own.or(dated)?,
+    let idp = match offsets_by_issue_instant(flow, login) {
+        Some((least, most)) => {
+            let assumed = by_date.unwrap_or_default();
+            let agrees = (least - GRACE..=most + GRACE).contains(&assumed);
+            if agrees { assumed } else { assumed.clamp(least, most) }
+        }
+        None => by_date?,
     };
     Some((idp, flow.clocks.offset(&login.sp_host).unwrap_or_default()))
+}
+
+/// Only an answer that is dated before its question, or after its arrival, shows anything.
+fn offset_without_http(flow: &Flow, login: &Login) -> Option<SignedDuration> {
+    let response = login.response?;
+    let issued = flow.messages[response].issue_instant()?;
+    match flow.travels[response].logged {
+        Some(arrived) => Some(issued.duration_since(arrived)).filter(SignedDuration::is_positive),
+        None => Some(issued.duration_since(flow.messages[login.request?].issue_instant()?))
+            .filter(SignedDuration::is_negative),
+    }
+}
+
+/// The least and the most that the IdP can be ahead: it wrote the response between its last page and the delivery.
+fn offsets_by_issue_instant(flow: &Flow, login: &Login) -> Option<(SignedDuration, SignedDuration)> {
+    let response = login.response?;
+    let last_page = || login.at_idp().rfind(|&at| !flow.exchanges[at].is_scripted());
+    let made_in = flow.travels[response].issued.or_else(last_page)?;
+    let from = flow.clocks.time_of(made_in)?;
+    let until =
+        flow.clocks.time_of(login.delivery.unwrap_or(made_in))?.max(flow.exchanges[made_in].ended().unwrap_or(from));
+    let stamp = flow.messages[response].issue_instant()?;
+    Some((stamp.duration_since(until), stamp.duration_since(from)))
 }
 
 fn capture(context: &Context, out: &mut Vec<Finding>) {

@@ -2,7 +2,7 @@
 
 use super::{Actor, Context, Family, Finding, Rule, Severity};
 use crate::flow::cookies::{Reason, Withheld};
-use crate::flow::{Flow, Login, LoginKind, Reception, Story, sharing};
+use crate::flow::{Flow, Login, LoginKind, Reception, sharing};
 use crate::input::Exchange;
 
 pub(super) static FAMILY: Family =
@@ -100,18 +100,13 @@ fn not_sent(flow: &Flow, at: usize, cookie: &Withheld, owner: Actor) -> Finding 
 
 /// A cookie that this login's own earlier steps set, or that SameSite kept from it.
 fn lost_state(flow: &Flow, login: usize, at: usize) -> Option<(usize, &Withheld)> {
-    let relevance = |cookie: &Withheld| match flow.owners[cookie.set_in] {
+    let none_of_its_own_came = flow.exchanges[at].sent_cookies().all(|(name, _)| !set_by_login(flow, login, name));
+    let relevance = |cookie: &Withheld| match (set_by_login(flow, login, &cookie.name), cookie.reason.is_scope()) {
+        (true, false) => Some(0),
         // A cookie for another host or path is usually meant to stay there, unless nothing else came.
-        Some(Story::Login(own)) if own == login && cookie.reason.is_scope() => {
-            flow.exchanges[at].sent_cookies().all(|(name, _)| !set_by_login(flow, login, name)).then_some(1)
-        }
-        Some(Story::Login(own)) if own == login => Some(0),
-        None if !cookie.reason.is_scope()
-            && flow.exchanges[at].sent_cookies().all(|(name, _)| !set_by_login(flow, login, name)) =>
-        {
-            Some(2)
-        }
-        _ => None,
+        (true, true) => none_of_its_own_came.then_some(1),
+        (false, false) => (none_of_its_own_came && flow.owners[cookie.set_in].is_none()).then_some(2),
+        (false, true) => None,
     };
     // The IdP's cookies are not the SP's business, even on one domain.
     let own_party = |cookie: &&Withheld| {

@@ -1,7 +1,9 @@
 //! Whether what must be signed is signed.
 
 use super::{Actor, Family, Finding, Rule, Severity, Subject};
+use crate::crypto::Examined;
 use crate::input::Binding;
+use crate::xml::Node;
 
 pub(super) static FAMILY: Family = Family {
     name: "What is signed",
@@ -24,8 +26,8 @@ static MISSING: Rule = Rule {
 static UNSIGNED_CONTENT: Rule = Rule {
     code: "unsigned-content",
     severity: Severity::Error,
-    title: "an unsigned assertion stands beside signed content",
-    about: "A careless receiver verifies the signed part and then reads the other. Signature wrapping attacks look like this.",
+    title: "unsigned content stands beside signed content",
+    about: "No signature covers an assertion, or the message itself, though another part is signed. A careless receiver verifies the signed part and then reads the other. Signature wrapping attacks look like this.",
     actor: Actor::Idp,
     fix: "Sign every assertion, or the whole Response. If the IdP did not write this message, treat it as an attack.",
     spec: "SAML profiles 4.1.4.5",
@@ -49,18 +51,12 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
     if message.is("AuthnRequest") && !message.is_signed() {
         out.extend(unsigned_request(subject));
     }
-    let all = || message.root().find_all("Assertion");
-    let uncovered = || all().filter(|assertion| message.covering(*assertion).next().is_none());
     if !message.signatures.is_empty() {
-        // An unsigned assertion inside another unsigned one is the same fault.
-        for assertion in uncovered().filter(|own| {
-            own.ancestors().all(|outer| outer.name() != "Assertion" || message.covering(outer).next().is_some())
-        }) {
-            out.push(
-                UNSIGNED_CONTENT
-                    .found("No signature covers this assertion, though the message has one.")
-                    .at(assertion.spot()),
-            );
+        let known = out.len();
+        let text = "No signature covers this assertion, though the message has one.";
+        out.extend(uncovered_assertions(message).map(|assertion| UNSIGNED_CONTENT.found(text).at(assertion.spot())));
+        if out.len() == known {
+            out.extend(wrapped_message(message));
         }
     } else if let Some(assertion) = subject.assertions.first().filter(|_| subject.logs_in()) {
         // Over a back channel, TLS may stand in for a signature.
@@ -78,6 +74,29 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
                 .map(|assertion| ASSERTION_NOT_SIGNED.found("Only the Response is signed.").at(assertion.0.spot())),
         );
     }
+}
+
+/// Only the outermost: an unsigned assertion inside another unsigned one is the same fault.
+fn uncovered_assertions(message: &Examined) -> impl Iterator<Item = Node<'_>> {
+    let is_uncovered = |node: Node| node.name() == "Assertion" && message.covering(node).next().is_none();
+    message.root().find_all("Assertion").filter(move |own| is_uncovered(*own) && !own.ancestors().any(is_uncovered))
+}
+
+/// A logout or a request is forged the same way: around a signed one of its kind.
+fn wrapped_message(message: &Examined) -> Option<Finding> {
+    let core = message.core();
+    if message.is_metadata() || message.covering(core).next().is_some() {
+        return None;
+    }
+    let is_twin = |node: &Node| (node.name(), node.namespace()) == (core.name(), core.namespace());
+    core.descendants().filter(is_twin).find(|twin| message.covering(*twin).next().is_some())?;
+    let text = format!("The signature covers another {} inside this one, and not the message itself.", core.name());
+    Some(
+        UNSIGNED_CONTENT
+            .found(text)
+            .at(core.spot())
+            .fix(Actor::Sender, "Sign the message itself. If the sender did not write it, treat it as an attack."),
+    )
 }
 
 fn unsigned_request(subject: &Subject) -> Option<Finding> {

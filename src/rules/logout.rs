@@ -61,6 +61,9 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
         "A logout message that passes through the browser must be signed",
         "profiles 4.4.3.1, 4.4.3.4",
     );
+    let names_no_session =
+        message.is("LogoutRequest") && core.child("SessionIndex").is_none() && sender_has_index(subject);
+    breaches.warn(names_no_session, core, "An SP must name the SessionIndex that it got at login", "profiles 4.4.4.1");
     if let Some(status) = message
         .status()
         .filter(|status| status.detail.is_some_and(|code| code.ends_with(":PartialLogout")) && status.is_success())
@@ -77,6 +80,14 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
     if message.is("LogoutRequest") {
         out.extend(other_session(subject, core));
     }
+}
+
+/// Whether the sender is the SP of a login in view that gave it a SessionIndex. An IdP may leave the index out.
+fn sender_has_index(subject: &Subject) -> bool {
+    let (flow, issuer) = (subject.context.flow, subject.message.issuer());
+    let own =
+        flow.logins.iter().take(200).filter(|login| login.sp.is_some() && login.sp.as_deref() == issuer.as_deref());
+    own.filter_map(|login| login.response).any(|response| !flow.messages[response].session_indexes().is_empty())
 }
 
 fn other_session(subject: &Subject, core: Node) -> Option<Finding> {

@@ -121,7 +121,12 @@ fn any_message(subject: &Subject, breaches: &mut Breaches) {
     );
     for issuer in core.find_all("Issuer").filter(|_| subject.login.is_some() || core.name().starts_with("Logout")) {
         let other_format = issuer.get("Format").is_some_and(|format| !format.ends_with(":entity"));
-        breaches.warn(other_format, issuer, "The Format of an Issuer must be entity, or absent", "profiles 4.1.4.2");
+        breaches.warn(
+            other_format,
+            issuer,
+            "The Format of an Issuer must be entity, or absent",
+            "profiles 4.1.4, 4.4.4",
+        );
     }
     if let Some(status) =
         message.status().filter(|status| status.code.starts_with("urn:oasis:names:tc:SAML:2.0:status:"))

@@ -39,6 +39,9 @@ static DUPLICATE_ID: Rule = Rule {
     spec: "SAML core 1.3.4",
 };
 
+const OTHER_ZONE: &str = "in the UTC form that SAML asks for, ending in Z";
+const NO_ZONE: &str = "marked as UTC with Z; it was read as UTC, and some receivers read it as local time";
+
 /// A model with its lists taken apart.
 struct Parsed {
     model: &'static Model,
@@ -74,6 +77,7 @@ static BY_NAME: LazyLock<HashMap<&str, Parsed>> = LazyLock::new(|| {
 fn message(subject: &Subject, out: &mut Vec<Finding>) {
     let message = subject.message;
     duplicate_ids(message.document.top(), out);
+    let known = out.len();
     let is_saml2 = message.protocol == Protocol::Saml2;
     for node in message.root().descendants() {
         let Some(parsed) = BY_NAME.get(node.name()) else { continue };
@@ -86,6 +90,10 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
             out.extend(wrong_namespace(node, parsed.model));
         }
     }
+    // A sender writes all its times alike, so the first one stands for the rest.
+    let is_about_zone = |finding: &mut Finding| [OTHER_ZONE, NO_ZONE].iter().any(|words| finding.text.contains(words));
+    let mut seen = false;
+    out.extract_if(known.., |finding| is_about_zone(finding) && std::mem::replace(&mut seen, true)).for_each(drop);
 }
 
 fn duplicate_ids(top: Node, out: &mut Vec<Finding>) {
@@ -150,13 +158,7 @@ fn unreadable_time(attribute: Attribute) -> Option<Finding> {
     match parse_date_time(attribute.text()) {
         None => Some(unreadable(attribute, "an xs:dateTime such as 2026-03-10T09:30:00Z")),
         Some(_) if attribute.value().ends_with('Z') => None,
-        Some(stamp) if stamp.zoned => {
-            Some(unreadable(attribute, "in the UTC form that SAML asks for, ending in Z").warning())
-        }
-        Some(_) => Some(
-            unreadable(attribute, "marked as UTC with Z; it was read as UTC, and some receivers read it as local time")
-                .warning(),
-        ),
+        Some(stamp) => Some(unreadable(attribute, if stamp.zoned { OTHER_ZONE } else { NO_ZONE }).warning()),
     }
 }
 

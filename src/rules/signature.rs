@@ -97,9 +97,9 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
     let known = out.len();
     for signature in &message.signatures {
         let node = signature.node.map(|id| message.document.node(id));
-        for finding in
-            [verdict(subject, signature), dates(subject, signature), weakness(signature, node)].into_iter().flatten()
-        {
+        let findings =
+            [verdict(subject, signature), other_key(signature), dates(subject, signature), weakness(signature, node)];
+        for finding in findings.into_iter().flatten() {
             // A Response and its assertion usually share key and algorithm; once is enough.
             if !out[known..].iter().any(|earlier| earlier.is(finding.rule) && earlier.text == finding.text) {
                 out.push(Finding { spot: finding.spot.or(node.map(Node::spot)), ..finding });
@@ -132,25 +132,31 @@ fn verdict(subject: &Subject, signature: &Signature) -> Option<Finding> {
     } else {
         "the query string".into()
     };
-    match (signature.status(), &signature.key) {
-        (Status::Valid, Some((_, Trust::Trusted))) | (Status::Valid, None) => None,
-        (Status::Valid, Some((key, Trust::Embedded))) => {
-            let finding = match signature.trusted.as_slice() {
-                [] => UNANCHORED.found(format!("It verifies with the key in the message: {}.", key.describe())),
-                trusted => {
-                    let known: Vec<String> = trusted.iter().take(4).map(|key| key.describe()).collect();
-                    let finding =
-                        UNTRUSTED.found("The signature is sound, but was made with another key than the trusted one.");
-                    finding.contrast(("trusted", &known.join("; ")), ("signed with", &key.describe()))
-                }
-            };
+    match signature.status() {
+        Status::Valid => {
+            let (key, _) = signature.key.as_ref().filter(|_| signature.trusted.is_empty())?;
+            let finding = UNANCHORED.found(format!("It verifies with the key in the message: {}.", key.describe()));
             Some(Finding { certificate: Some(key.clone()), ..finding })
         }
-        (Status::Unverifiable, _) => {
+        Status::Unverifiable => {
             Some(UNVERIFIABLE.found(format!("The signature on {what} was not checked: {}.", signature.hindrance()?)))
         }
-        (Status::Invalid, _) => Some(failure(subject, signature, &what)),
+        Status::Invalid => Some(failure(subject, signature, &what)),
     }
+}
+
+/// A reformatted copy must not hide that the original was signed with the wrong key.
+fn other_key(signature: &Signature) -> Option<Finding> {
+    let (verifier, opening) = match signature.status() {
+        Status::Valid => (&signature.key, "The signature is sound"),
+        _ => (&signature.restored_key, "Once the change is undone the signature is sound"),
+    };
+    let (key, _) = verifier.as_ref().filter(|(_, trust)| *trust == Trust::Embedded && !signature.trusted.is_empty())?;
+    let known: Vec<String> = signature.trusted.iter().take(4).map(|key| key.describe()).collect();
+    let finding = UNTRUSTED
+        .found(format!("{opening}, but was made with another key than the trusted one."))
+        .contrast(("trusted", &known.join("; ")), ("signed with", &key.describe()));
+    Some(Finding { certificate: Some(key.clone()), ..finding })
 }
 
 fn failure(subject: &Subject, signature: &Signature, what: &str) -> Finding {
@@ -185,7 +191,8 @@ fn failure(subject: &Subject, signature: &Signature, what: &str) -> Finding {
     };
     if let Some(explanation) = signature.explanation {
         let (proof, copy_fix, wire_fix) = explain(explanation);
-        finding.text = format!("{} Proven: {proof}", finding.text);
+        let result = if signature.restored_key.is_some() { "it verifies" } else { "the digest matches" };
+        finding.text = format!("{} Proven: {result} {proof}", finding.text);
         finding.explanation = Some(explanation.name().into());
         finding = if subject.travel.is_loose() {
             finding.fix(Actor::You, copy_fix)
@@ -200,27 +207,27 @@ fn failure(subject: &Subject, signature: &Signature, what: &str) -> Finding {
 fn explain(explanation: Explanation) -> (&'static str, &'static str, &'static str) {
     match explanation {
         Explanation::Reformatted => (
-            "it verifies once the indentation is undone, so the XML was reformatted after signing.",
+            "once the indentation is undone, so the XML was reformatted after signing.",
             "This is probably a pretty-printed copy, and the original was sound. Get the base64 as it was sent.",
             "Stop whatever indents the XML after signing: a serializer option, a logger or a gateway.",
         ),
         Explanation::LineEndings => (
-            "it verifies once carriage returns are put back as they were signed.",
+            "once carriage returns are put back as they were signed.",
             "Get the base64 as it was sent. If that fails too, the signer must write CR as &#13;, or sign without it.",
             "Write a CR in a value as &#13;, or remove it before signing: parsers drop a raw one.",
         ),
         Explanation::Charset => (
-            "it verifies once its non-ASCII text is read in another character set.",
+            "once its non-ASCII text is read in another character set.",
             "Get the base64 as it was sent. If that fails too, the sender must use UTF-8 throughout and declare nothing else.",
             "Use UTF-8 from signing to sending, and declare no other encoding.",
         ),
         Explanation::Namespace => (
-            "it verifies once its namespace declarations are as they were when it was signed.",
+            "once its namespace declarations are as they were when it was signed.",
             "Check the whole message: cutting an element out, or a serializer, loses declarations that were signed.",
             "Keep every namespace declaration after signing, also those used only in xsi:type or PrefixList.",
         ),
         Explanation::UrlEncoding => (
-            "it verifies once the parameters are percent-encoded another way, so the query was re-encoded after signing.",
+            "once the parameters are percent-encoded another way, so the query was re-encoded after signing.",
             "Get the URL exactly as it was sent. A receiver must verify the raw query, and never rebuild it.",
             "Send the query exactly as it was signed, and check any proxy or redirect that re-encodes it.",
         ),

@@ -121,6 +121,10 @@ fn trust() -> Vec<Pair> {
     let second = draft().element("saml:Assertion").swap(ASSERTION_ID, "_second");
     let with_second = |second: &str| given(response().before("</samlp:Response>", second));
     let closed = || given(encrypted(&response()));
+    let listing_for_encryption = |name| {
+        let [old, new] = ["sp", name].map(|name| x509_data(name).text_of("ds:X509Certificate"));
+        closed().and(request()).with("--metadata", sample("metadata/news.xml").swap(&old, &new))
+    };
     vec![
         ("issuer-mismatch", by_idp(idp.swap("/idp\"", "/IdP\"")), by_idp(idp.clone())),
         ("acs-not-registered", at_sp(request().swap(ACS, HOME)), at_sp(request())),
@@ -140,6 +144,7 @@ fn trust() -> Vec<Pair> {
         ("signature-missing", given(draft()), given(Signer::idp().sign(&draft(), "samlp:Response"))),
         ("unsigned-content", with_second(&second), with_second(&second.signed())),
         ("assertion-not-signed", at_sp(Signer::idp().sign(&draft(), "samlp:Response")), at_sp(response())),
+        ("encryption-certificate-unlisted", listing_for_encryption("idp-next"), listing_for_encryption("sp")),
         ("decryption-key-missing", closed(), closed().with_sp_key()),
         ("decryption-failed", closed().args("--key keys/idp.key"), closed().args("--key keys/idp.key").with_sp_key()),
     ]

@@ -98,6 +98,16 @@ fn late_delivery_is_no_clocks_fault() {
 }
 
 #[test]
+fn late_delivery_and_a_wrong_browser_do_not_add_up_to_a_wrong_server() {
+    let late = login().refused("").edit(DELIVER, |hop| Hop { at: hop.at + 400.0, ..hop });
+    let expected = [Cause("confirmation-expired"), Warns(SKEW, "browser's clock"), Omits("that of news.example")];
+    check(&[
+        ("browser behind", given(browser_ahead(late.clone(), -90.0)), &expected),
+        ("browser ahead", given(browser_ahead(late, 90.0)), &expected),
+    ]);
+}
+
+#[test]
 fn the_report_names_its_clock() {
     let logged = |time: &str| given(format!("2026-03-10{time} DEBUG received {}", response()));
     let clock = |name| Is("/messages/0/clock", name);

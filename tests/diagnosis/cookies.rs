@@ -23,6 +23,14 @@ fn each_reason_is_named() {
     let because = |words| [Cause(CODE), Warns(CODE, words), Follows("sp-rejected"), Outcomes("failure")];
     check(&[
         ("Lax", given(refused("Path=/; SameSite=Lax")), &because("SameSite=Lax")),
+        (
+            "renewed by a script",
+            given(
+                refused("Path=/; SameSite=Lax")
+                    .plus([get(5.0, HOME).scripted().setting("attempt=2; Path=/; SameSite=Lax")]),
+            ),
+            &because("SameSite=Lax"),
+        ),
         ("Strict", given(refused("Path=/; SameSite=Strict")), &because("SameSite=Strict")),
         ("unset", given(refused("Path=/")), &because("no SameSite attribute")),
         ("None, not Secure", given(refused("Path=/; SameSite=None")), &because("without Secure")),

@@ -31,6 +31,23 @@ fn xmlseclibs(signature: &str) -> String {
     signature.before("<ds:Reference", "\n  ").before("<ds:KeyInfo", "\n")
 }
 
+/// Okta breaks only the certificate into lines.
+fn okta(signature: &str) -> String {
+    let certificate = signature.text_of("ds:X509Certificate");
+    signature
+        .swap(&certificate, &Vec::from_iter(certificate.as_bytes().chunks(76).map(String::from_utf8_lossy)).join("\n"))
+}
+
+fn encrypted_by_xmlseclibs() -> String {
+    let response = encrypted(&draft())
+        .swap(
+            "</xenc:EncryptedKey></ds:KeyInfo><xenc:CipherData>",
+            "</xenc:EncryptedKey></ds:KeyInfo>\n   <xenc:CipherData>\n      ",
+        )
+        .swap("</xenc:CipherData></xenc:EncryptedData>", "\n   </xenc:CipherData>\n</xenc:EncryptedData>");
+    Signer { template: xmlseclibs, ..Signer::idp() }.sign(&response, "samlp:Response")
+}
+
 /// SAML-tracer also gives each attribute a line, and the end of such a tag too.
 fn as_tracer_shows(xml: &str) -> String {
     indented(xml).replace("\" ", "\"\n                ").replace("\"/>", "\"\n                />")
@@ -62,6 +79,9 @@ fn reformatting() {
             ("indentation removed", given(minified)),
             ("indented as a whole", given(quoted)),
             ("line breaks removed from Santuario's", given(laid_out(santuario).replace('\n', ""))),
+            ("certificates' line breaks removed", given(both_signed(okta).replace('\n', ""))),
+            ("certificates' line breaks as spaces", given(indented(&both_signed(okta).replace('\n', " ")))),
+            ("around xmlseclibs' encryption", given(indented(&encrypted_by_xmlseclibs()))),
             ("inside the encryption", given(encrypted(&indented(&response()))).with_sp_key()),
         ],
     );
@@ -139,12 +159,18 @@ fn a_re_encoded_query() {
 fn what_nothing_restores_is_not_explained() {
     let code = "digest-mismatch";
     let changed = response().swap("Basic", "Premium");
+    let both_signed = Signer::idp().sign(&draft().signed(), "samlp:Response");
     let redacted = |value: &str| given(response().swap(USER, value));
     check(&[
         (
             "content changed",
             given(&changed),
             &[Finds(code, "changed after signing"), Omits("Proven"), Lacks("payload-edited")],
+        ),
+        (
+            "changed outside a sound assertion",
+            given(both_signed.set("samlp:Response", "Destination", HOME)),
+            &[Cause(code), Omits("Proven")],
         ),
         ("changed and indented", given(indented(&changed)), &[Finds(code, "both fail"), Omits("Proven")]),
         (
@@ -161,6 +187,21 @@ fn what_nothing_restores_is_not_explained() {
 fn the_fix_depends_on_whether_it_travelled_like_this() {
     let copy = indented(&response());
     check(&[
+        (
+            "a pasted copy under a rotated key",
+            given(&copy).args("--cert keys/idp-next.crt"),
+            &[Cause("certificate-untrusted"), Signatures("Assertion invalid null")],
+        ),
+        (
+            "a pasted copy under the right key",
+            given(&copy).trusting_idp(),
+            &[Lacks("certificate-untrusted"), Finds("digest-mismatch", "Proven: it verifies")],
+        ),
+        (
+            "a pasted copy with no key",
+            given(copy.without("ds:KeyInfo")),
+            &[Finds("digest-mismatch", "Proven: the digest matches")],
+        ),
         ("pasted", given(&copy), &[Is("/findings/0/who", "you"), Verdict("This copy")]),
         (
             "captured",

@@ -138,7 +138,16 @@ fn logouts() {
             &[Warns(mismatch, "unspecified")],
         ),
         ("qualifier left out", after_login(logout_request().set("saml:NameID", "SPNameQualifier", None)), &[Healthy]),
-        ("all sessions", after_login(logout_request().without("samlp:SessionIndex")), &[Healthy]),
+        (
+            "no SessionIndex from the SP",
+            after_login(logout_request().without("samlp:SessionIndex")),
+            &[Warns(CODE, "SessionIndex"), Lacks(mismatch)],
+        ),
+        (
+            "no SessionIndex from the IdP",
+            after_login(logout_request().without("samlp:SessionIndex").swap_first(SP, IDP)),
+            &[Healthy],
+        ),
         (
             "another site's logout",
             after_login(logout_request().swap("news.", "kids.").swap(USER, "nc-another")),

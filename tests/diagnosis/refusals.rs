@@ -49,6 +49,20 @@ fn the_sps_refusal_is_recognised_and_quoted() {
             landing_on(HOME, 200, "<h1>Single sign-on failed</h1>"),
             &refused("sign-on failed"),
         ),
+        (
+            "401",
+            given(login().refused("").edit(DELIVER, |hop| hop.page(401, "").receiving("WWW-Authenticate", "Basic"))),
+            &refused("HTTP 401"),
+        ),
+        (
+            "unreachable",
+            given(
+                login()
+                    .refused("")
+                    .edit(DELIVER, |hop| Hop { error: Some("net::ERR_CONNECTION_REFUSED"), ..hop.page(0, "") }),
+            ),
+            &refused("ERR_CONNECTION_REFUSED"),
+        ),
         ("behind a proxy", given(behind_proxy), &refused("the scheme and the port")),
         ("started by the IdP", given(from_portal), &refused("started by the IdP")),
     ]);
@@ -121,6 +135,11 @@ fn a_capture_that_ends_at_a_login_page_has_no_error() {
         ("password", ending(LOGIN_PAGE), &waiting),
         ("name first", ending(r#"<form><input type="email" name="identifier"></form>"#), &waiting),
         ("drawn by a script", ending(by_script), &waiting),
+        (
+            "a second factor",
+            ending("<title>Two-Factor Authentication</title>Approve the request on your phone."),
+            &waiting,
+        ),
         ("Kerberos", given(challenge), &waiting),
         (
             "wrong password",
@@ -228,5 +247,45 @@ fn what_the_browser_really_sent() {
             &[Cause("destination-mismatch"), Follows("recipient-mismatch"), Follows(SP_REJECTED)],
         ),
         ("the same URL with its default port", posted_to("https://news.example:443/saml/acs"), &[Cause(SP_REJECTED)]),
+    ]);
+}
+
+#[test]
+fn a_second_delivery_is_a_replay_only_if_the_browser_chose_it() {
+    let again =
+        |at: f64, change: fn(Hop) -> Hop| given(login().plus([change(Hop { at, ..login().0.remove(DELIVER) })]));
+    let code = "assertion-replayed";
+    check(&[
+        (
+            "Reload",
+            again(30.0, |hop| hop.page(403, "")),
+            &[Cause(code), Follows(SP_REJECTED), Outcomes("success failure")],
+        ),
+        ("a service worker", again(11.41, |hop| hop), &[Healthy, Outcomes("success")]),
+        ("the SP's own form", again(11.5, |hop| hop.sending("Origin", "https://news.example")), &[Healthy]),
+    ]);
+}
+
+#[test]
+fn logouts() {
+    let logout = |request: &str| {
+        let url = format!("{SLO}?{}", Signer::named("sp").sign_query(&query(request), str::to_owned));
+        get(109.2, &url).page(200, "<h1>You have been logged out</h1>")
+    };
+    let asynchronous = r#"<samlp:Extensions><Asynchronous xmlns="urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo"/></samlp:Extensions>"#;
+    let after_login = |hop: Hop| given(login().plus([hop]));
+    check(&[
+        ("never answered", after_login(logout(&logout_request())), &[Sound, Warns(MISSING, "no LogoutResponse")]),
+        ("no answer wanted", after_login(logout(&logout_request().before("<saml:NameID", asynchronous))), &[Healthy]),
+        (
+            "refused",
+            after_login(logout(&logout_request()).page(500, "")),
+            &[Cause(IDP_REJECTED), Lacks(MISSING), Verdict("Logout failed"), Outcomes("success")],
+        ),
+        (
+            "of another session",
+            after_login(logout(&logout_request().swap("_83e0", "_0000"))),
+            &[Warns("logout-session-mismatch", "SessionIndex")],
+        ),
     ]);
 }

@@ -57,6 +57,11 @@ fn what_most_receivers_accept_is_a_warning() {
     check(&[
         ("ID", with("ID", "9a2b"), &[Sound, Warns(CODE, "xs:ID")]),
         ("offset", with("IssueInstant", "2026-03-10T20:30:02+01:00"), &[Sound, Warns(CODE, "ending in Z")]),
+        (
+            "the same in every time",
+            given(draft().swap("Z\"", "+00:00\"").signed()),
+            &[Warns(CODE, "IssueInstant"), Omits("NotBefore is")],
+        ),
         ("no zone", with("IssueInstant", "2026-03-10T19:30:02"), &[Sound, Warns(CODE, "read as UTC")]),
         ("letter case", with("providerName", "News"), &[Sound, Warns(CODE, "It is spelled ProviderName")]),
         (

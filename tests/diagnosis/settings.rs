@@ -101,6 +101,27 @@ fn requests_are_held_against_metadata() {
 }
 
 #[test]
+fn a_response_that_nobody_asked_for_is_held_against_metadata() {
+    let unsolicited = draft().swap(&format!(" InResponseTo=\"{REQUEST_ID}\""), "");
+    let in_federation = |input: String| given(input).args("--metadata metadata/federation.xml");
+    let url = "https://news.example/saml/metadata";
+    let misdirected = Har(vec![post(11.4, url, &form(&unsolicited.swap(ACS, url).signed()))]);
+    check(&[
+        ("as registered", in_federation(unsolicited.signed()), &[Healthy]),
+        (
+            "another member's audience",
+            in_federation(unsolicited.swap(">https://news.", ">https://kids.").signed()),
+            &[Errs("audience-mismatch", SP)],
+        ),
+        (
+            "posted to a URL that is no ACS",
+            in_federation(misdirected.to_string()),
+            &[Errs("destination-mismatch", "SP's metadata")],
+        ),
+    ]);
+}
+
+#[test]
 fn a_status_is_explained_with_what_was_asked() {
     let code = "status-failure";
     check(&[
@@ -113,6 +134,14 @@ fn a_status_is_explained_with_what_was_asked() {
             "policy",
             given(request()).and(failure("InvalidNameIDPolicy")),
             &[Finds(code, "format persistent"), Is("/findings/0/who", "sp")],
+        ),
+        (
+            "SOAP fault",
+            given(authz_query("permit").replacing(
+                "xacml-samlp:XACMLAuthzDecisionQuery",
+                r#"<soap:Fault><faultstring>Too busy</faultstring><detail xmlns="urn:oasis:names:tc:SAML:2.0:protocol"/></soap:Fault>"#,
+            )),
+            &[Errs(code, "Too busy")],
         ),
         ("NoPassive alone", given(failure("NoPassive")), &[Sound, Outcomes("no-session")]),
     ]);

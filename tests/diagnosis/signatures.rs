@@ -189,6 +189,10 @@ fn wrapping_attacks_are_errors() {
     let extension = format!("<samlp:Extensions>{genuine}</samlp:Extensions>");
     let whole = Signer::idp().sign(&draft(), "samlp:Response");
     let outer = draft().swap(&draft().element("saml:Assertion"), &forged).set("samlp:Response", "ID", "_outer");
+    let signed_logout =
+        format!("<samlp:Extensions>{}</samlp:Extensions>", sample("messages/logout-request.xml").trim_end());
+    let forged_logout =
+        logout_request().set("samlp:LogoutRequest", "ID", "_forged").before("<saml:NameID", &signed_logout);
     let unsigned = Cause("unsigned-content");
     check(&[
         ("before", with(format!("{forged}{genuine}")), &[unsigned]),
@@ -220,6 +224,7 @@ fn wrapping_attacks_are_errors() {
         ),
         ("signed Response inside another", given(outer.before("<samlp:Status>", &whole)), &[unsigned]),
         ("signature moved over", with(forged.before("<saml:Subject>", &signature)), &[Cause("digest-mismatch")]),
+        ("signed logout inside another", given(forged_logout), &[unsigned]),
         ("encrypted forgery", with(format!("{}{genuine}", encrypted(&forged))).with_sp_key(), &[unsigned]),
     ]);
 }
@@ -250,6 +255,7 @@ fn what_cannot_be_checked_is_never_valid() {
             with(|own| own.set("ds:Reference", "URI", "a.xml")),
             &[Warns("profile-violation", "one Reference")],
         ),
+        ("the verdict", with(|own| own.set("ds:Reference", "URI", "a.xml")), &[Verdict("could not be checked")]),
         ("unknown digest", with(|own| own.swap("xmlenc#sha256", "xmlenc#whirlpool")), &unverifiable("digest")),
         ("no reference", with(|own| own.without("ds:Reference")), &unverifiable("no Reference")),
         (

@@ -25,7 +25,19 @@ pub(super) fn follow(flow: &Flow, login: &mut Login, index: usize, issuers: &Iss
 
 /// A login page need not have a password field: many ask for the name first, or are drawn by a script.
 fn waits_for_user(exchange: &Exchange, login: &Login) -> bool {
-    const TITLES: [&str; 8] = ["sign in", "sign-in", "sign on", "log in", "login", "logon", "anmeld", "connexion"];
+    const TITLES: [&str; 11] = [
+        "sign in",
+        "sign-in",
+        "sign on",
+        "log in",
+        "login",
+        "logon",
+        "anmeld",
+        "connexion",
+        "-factor",
+        "2-step",
+        "verif",
+    ];
     let Some(page) = exchange.page.as_ref().filter(|page| page.refresh.is_none()) else { return false };
     let title = page.title.to_lowercase();
     let is_at_sp = exchange.url().server() == login.sp_host && login.sp_host != login.idp_host;

@@ -11,6 +11,13 @@ pub(super) fn is_http_failure(exchange: &Exchange) -> bool {
     exchange.status >= 400 && !(exchange.status == 401 && exchange.response_headers.get("www-authenticate").is_some())
 }
 
+/// Why the server was never reached. A cancelled request and a page that the browser dropped are other matters.
+pub(crate) fn network_error(exchange: &Exchange) -> Option<&str> {
+    const OTHER: [&str; 4] = ["ABORTED", "CANCEL", "BLOCKED_BY_RESPONSE", "TOO_MANY_REDIRECTS"];
+    let error = exchange.error.as_deref().filter(|_| exchange.status == 0)?;
+    (!OTHER.iter().any(|word| error.to_ascii_uppercase().contains(word))).then_some(error)
+}
+
 pub(super) fn of(flow: &Flow, login: &Login, issuers: &Issuers) -> Reception {
     let Some(delivery) = last_delivery(flow, login) else { return Reception::Unknown };
     let mut has_session = false;
@@ -47,6 +54,9 @@ fn last_delivery(flow: &Flow, login: &Login) -> Option<usize> {
 /// `has_session` says that a cookie was set since the delivery. A missing page or an odd title is then the
 /// application's own affair. But SPs set cookies when they refuse too, so a page about the login still counts.
 fn is_refusal(exchange: &Exchange, is_delivery: bool, has_session: bool) -> bool {
+    if is_delivery && (exchange.status >= 400 || network_error(exchange).is_some()) {
+        return true;
+    }
     if is_http_failure(exchange) {
         return !(has_session && exchange.status == 404);
     }

@@ -113,7 +113,7 @@ fn hand_over(exchange: &Exchange) -> Option<&'static str> {
 
 fn error_label(exchange: &Exchange) -> String {
     if exchange.status < 400 {
-        return "error page".into();
+        return if exchange.status == 0 { "no connection" } else { "error page" }.into();
     }
     let words =
         exchange.page.as_ref().map_or("", |page| if page.heading.is_empty() { &page.title } else { &page.heading });

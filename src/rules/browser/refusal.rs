@@ -3,7 +3,7 @@
 use super::{IDP_REJECTED, SP_REJECTED};
 use crate::base::text::excerpt;
 use crate::base::url::Url;
-use crate::flow::{Flow, Login, LoginKind};
+use crate::flow::{Flow, Login, LoginKind, network_error};
 use crate::input::{Exchange, Page};
 use crate::rules::compare::near_miss;
 use crate::rules::status::requested_contexts;
@@ -49,6 +49,17 @@ fn describe(exchange: &Exchange) -> String {
 
 pub(super) fn by_sp(flow: &Flow, login: &Login, at: usize) -> Finding {
     let exchange = &flow.exchanges[at];
+    if let Some(error) = network_error(exchange) {
+        let text = format!(
+            "The browser could not deliver it to {}: {}.",
+            excerpt(&exchange.url().without_query()),
+            excerpt(error)
+        );
+        return SP_REJECTED.found(text).fix(
+            Actor::Sp,
+            "Register an ACS URL that the user's browser can reach, and check the SP's DNS name and TLS certificate.",
+        );
+    }
     let text = describe(exchange);
     let acs = login.delivery.map(|delivery| flow.exchanges[delivery].url().without_query()).unwrap_or_default();
     match inner_url(exchange, &acs) {

@@ -59,6 +59,24 @@ pub(super) fn findings(context: &Context, login: &Login) -> Vec<(Finding, Option
     vec![(dead_end(flow, login, at), None)]
 }
 
+/// Many IdPs end a logout on a page of their own, so this is no error.
+pub(super) fn logout(flow: &Flow, index: usize) -> Option<Finding> {
+    let (message, travel) = (&flow.messages[index], &flow.travels[index]);
+    let at = travel.delivery().filter(|&at| !flow.exchanges[at].is_in_frame())?;
+    let wants_answer = message.is("LogoutRequest") && message.core().at(&["Extensions", "Asynchronous"]).is_none();
+    (wants_answer && travel.answer.is_none()).then(|| {
+        let text = format!(
+            "{} sent no LogoutResponse, so the sender never learns that the logout is done.",
+            flow.exchanges[at].url().server()
+        );
+        let finding = RESPONSE_MISSING
+            .found(text)
+            .warning()
+            .fix(Actor::Receiver, "Register the sender's SingleLogoutService URL, and answer there.");
+        Finding { exchange: Some(at), ..finding }.in_message(flow, index)
+    })
+}
+
 fn harmless(text: &str) -> Finding {
     RESPONSE_MISSING.found(text).warning().fix(Actor::You, "Capture the login to its end.")
 }

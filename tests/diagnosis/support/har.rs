@@ -22,6 +22,8 @@ pub(crate) struct Hop {
     pub(crate) body: Option<String>,
     pub(crate) status: u16,
     pub(crate) content: Option<String>,
+    /// The browser's own word for a failure.
+    pub(crate) error: Option<&'static str>,
     pub(crate) sent: Vec<(&'static str, String)>,
     pub(crate) received: Vec<(&'static str, String)>,
     /// How far the server's Date is ahead of the browser. `None` leaves the header out.
@@ -100,6 +102,7 @@ impl Hop {
             },
             "response": {
                 "status": self.status,
+                "_error": self.error,
                 "headers": Vec::from_iter(self.received.iter().chain(&date).map(header)),
                 "content": {"mimeType": kind(&self.content, "text/html"), "text": self.content.as_deref().unwrap_or_default()},
             },
