@@ -14,7 +14,7 @@ use crate::input::{Capture, saved};
 use crate::live::{self, Feed, Launch, Source, Start};
 use crate::system::files;
 use crate::system::signals::Signals;
-use crate::tui::Workspace;
+use crate::tui::{App, Workspace};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -64,7 +64,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
 
     let (mut capture, shown) = if open::wants_screen(&report) {
         let empty = Workspace::new(Capture::default(), options.clone(), &Progress::default());
-        let (capture, status) = open::show(empty, Some(&feed), &signals);
+        let (capture, status) = open::show(App::new(empty, console::wants_colour()), Some(&feed), &signals);
         (capture, Some(status))
     } else {
         (record(&feed, &browser, &signals), None)

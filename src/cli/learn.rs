@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use super::{Failure, console, open};
 use crate::base::text::visible;
 use crate::lesson::{self, BUILT_IN, BuiltIn, Lesson};
-use crate::tui::{self, App, Workspace};
+use crate::tui::{App, Workspace};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -36,9 +36,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         return console::print(lesson.as_ref().map_or_else(list, all_clear)).map(|()| ExitCode::SUCCESS);
     }
     let app = App::new(Workspace::default(), console::wants_colour()).for_training(lesson);
-    let signals = open::catch_signals()?;
-    tui::run(app, None, &signals).1.map_err(|error| format!("the terminal cannot be used: {error}"))?;
-    Ok(ExitCode::from(signals.received().map_or(0, |number| 128 + number)))
+    open::show(app, None, &open::catch_signals()?).1
 }
 
 fn find(given: &Path) -> Result<Lesson, Failure> {

@@ -42,7 +42,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let (sender, feed) = mpsc::channel();
     let logs = follow.iter().map(|path| live::follow(path, Start::Beginning, sender.clone()));
     let logs = logs.collect::<Result<Vec<_>, _>>()?;
-    show(workspace, (!logs.is_empty()).then_some(&feed), &catch_signals()?).1
+    show(App::new(workspace, console::wants_colour()), (!logs.is_empty()).then_some(&feed), &catch_signals()?).1
 }
 
 pub(super) fn wants_screen(output: &check::Output) -> bool {
@@ -54,12 +54,8 @@ pub(super) fn catch_signals() -> Result<Signals, Failure> {
 }
 
 /// Runs the screen. Gives what was open at the end, and the exit status: 128 plus the number of any signal.
-pub(super) fn show(
-    workspace: Workspace,
-    feed: Option<&Receiver<Feed>>,
-    signals: &Signals,
-) -> (Capture, Result<ExitCode, Failure>) {
-    let (capture, result) = tui::run(App::new(workspace, console::wants_colour()), feed, signals);
+pub(super) fn show(app: App, feed: Option<&Receiver<Feed>>, signals: &Signals) -> (Capture, Result<ExitCode, Failure>) {
+    let (capture, result) = tui::run(app, feed, signals);
     let status = match (signals.received(), result) {
         (Some(number), _) => Ok(ExitCode::from(128 + number)),
         (None, Ok(())) => Ok(ExitCode::SUCCESS),

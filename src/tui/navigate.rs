@@ -4,6 +4,7 @@ use super::action::{Action, Direction, Motion};
 use super::app::{App, Effect, View};
 use super::dialog::{Dialog, Reading};
 use super::tree::Tree;
+use crate::rules::Severity;
 use crate::view::Tone;
 
 /// The places of a list of `length` in the order that a search from `at` visits them, `at` last.
@@ -216,7 +217,11 @@ impl App {
         } else {
             (self.message, self.tree.selected().unwrap_or_default())
         };
-        let placed = || self.listed.iter().filter_map(|&index| Some((place(index)?, index)));
+        // Notes are stops only where there is nothing worse.
+        let is_note = |index: usize| analysis.findings[index].severity == Severity::Note;
+        let only_notes = self.everything || self.listed.iter().all(|&index| is_note(index));
+        let stops = || self.listed.iter().copied().filter(|&index| only_notes || !is_note(index));
+        let placed = || stops().filter_map(|index| Some((place(index)?, index)));
         let next = match direction {
             Direction::Forward => placed().filter(|(own, _)| *own > here).min().or_else(|| placed().min()),
             Direction::Back => placed().filter(|(own, _)| *own < here).max().or_else(|| placed().max()),

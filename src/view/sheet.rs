@@ -34,8 +34,8 @@ impl Tone {
         match outcome {
             Outcome::Success => (Self::Good, "✓"),
             Outcome::Failure => (Self::Error, "✗"),
-            Outcome::NoSession => (Self::Warning, "no session"),
-            Outcome::Incomplete => (Self::Dim, "unfinished"),
+            Outcome::NoSession => (Self::Warning, "(no session)"),
+            Outcome::Incomplete => (Self::Dim, "(unfinished)"),
         }
     }
 }
@@ -141,7 +141,8 @@ impl Sheet {
             self.line(Line::of(Tone::Dim, label).with(Tone::Plain, "  ").with(tone, value));
         } else {
             self.text(Tone::Dim, label);
-            self.hanging(Line::of(Tone::Plain, "  "), 2, tone, value);
+            let hang = if self.room() >= columns * 2 + 8 { columns.max(2) } else { 2 };
+            self.hanging(Line::of(Tone::Plain, &" ".repeat(hang)), hang, tone, value);
         }
     }
 

@@ -50,11 +50,15 @@ pub(super) fn readable(
     let of_signature = |signature: &Signature| summary::signature_state(message, signature);
     let own_signature = node.child("Signature").and_then(|own| signature_at(message, own));
     let of_query = message.signatures.first().filter(|own| own.node.is_none() && node == message.root());
-    let status = Message::status_of(if node.name() == "Status" { node.parent().unwrap_or(node) } else { node })
-        .filter(|_| node.name() == "Status");
+    let status = node.parent().filter(|_| node.name() == "Status").and_then(Message::status_of);
     let decryption = message.decryptions.iter().find(|own| own.node == node.id);
     let (tone, text) = match (node.name(), own_signature.or(of_query), status, decryption) {
         (_, Some(signature), ..) => of_signature(signature),
+        // The first row says whether the signature holds, wherever it stands.
+        _ if node == message.root() && !message.signatures.is_empty() && !message.is_metadata() => {
+            let (tone, state) = of_signature(&message.signatures[0]);
+            (tone, format!("{}: {state}", message.signatures[0].covers))
+        }
         (.., Some(status), _) => (
             if status.is_success() || status.code.ends_with(":ok") { Tone::Good } else { Tone::Error },
             list([Some(status.code), status.detail].into_iter().flatten().map(uris::short)),

@@ -128,7 +128,9 @@ fn explain(sheet: &mut Sheet, app: &App, analysis: &Analysis, index: usize) {
     sheet.text(Tone::Plain, &narration::narrate(flow, timeline, &timeline.steps[index], &analysis.options));
     sheet.gap();
     let state = state::after(flow, timeline, index, &analysis.options);
-    let columns = state.iter().map(|(label, _)| crate::base::text::width(label) + 2).max().unwrap_or(0);
+    // A long host name takes a row of its own, and does not push every value aside.
+    let widths = state.iter().map(|(label, _)| crate::base::text::width(label) + 2);
+    let columns = widths.filter(|columns| columns * 2 + 8 <= sheet.room()).max().unwrap_or(0);
     state.iter().for_each(|(label, value)| sheet.field(columns, label, Tone::Plain, value));
     for own in lesser {
         sheet.gap();

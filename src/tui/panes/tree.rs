@@ -24,8 +24,8 @@ pub(in crate::tui) fn draw(app: &mut App, frame: &mut Frame, area: Rect) {
         let attribute = row.spot.attribute.map(|position| element.attribute_at(position));
         let (glyph, name, tone) = match attribute {
             Some(attribute) => ("  ", format!("@{}", attribute.qualified_name()), Tone::Dim),
-            None if !app.tree.can_fold(element) => ("  ", element.name().to_owned(), Tone::Accent),
-            None => (if app.tree.is_open(element) { "▾ " } else { "▸ " }, element.name().to_owned(), Tone::Accent),
+            None if !app.tree.can_fold(element) => ("  ", element.name().to_owned(), Tone::Strong),
+            None => (if app.tree.is_open(element) { "▾ " } else { "▸ " }, element.name().to_owned(), Tone::Strong),
         };
         // Deep nodes give up indentation before they give up their names.
         let indent = (row.depth * if columns < 60 { 1 } else { 2 }).min(columns / 3);

@@ -65,9 +65,17 @@ proptest! {
     })]
 
     #[test]
-    fn any_keys_at_any_size(first in select(INPUTS.to_vec()), size in size(), moves in prop::collection::vec(any_move(), 80)) {
+    fn any_keys_at_any_size(
+        first in prop::result::maybe_ok(select(INPUTS.to_vec()), 0..22_usize),
+        size in size(),
+        moves in prop::collection::vec(any_move(), 80),
+    ) {
         let mut session = Session::open(size, &[]);
-        session.paste(&text_of(first));
+        match first {
+            Ok(input) => session.paste(&text_of(input)),
+            // A sample, a lesson or a drill.
+            Err(entry) => session.keys(&"j".repeat(entry)).keys("\n"),
+        };
         for own in moves {
             let screen = match own {
                 Move::Event(event) => session.send(vec![event]),

@@ -1,0 +1,199 @@
+//! The labelled lines of a summary, for each kind of message.
+
+use jiff::Timestamp;
+
+use super::{MOST_ROWS, signature_checks, signature_state};
+use crate::analysis::Analysis;
+use crate::base::text::{count, excerpt, list};
+use crate::base::time::{relative, show};
+use crate::crypto::{Examined, Opening};
+use crate::protocol::time_of;
+use crate::protocol::xacml::{Mrss, Query};
+use crate::reference::uris;
+use crate::view::Tone;
+use crate::xml::Node;
+
+/// One labelled line of a summary.
+pub(crate) struct Fact {
+    pub(crate) label: String,
+    pub(crate) tone: Tone,
+    pub(crate) value: String,
+}
+
+#[derive(Default)]
+pub(super) struct Facts(pub(super) Vec<Fact>);
+
+impl Facts {
+    pub(super) fn toned(&mut self, label: &str, tone: Tone, value: impl Into<String>) {
+        self.0.push(Fact { label: label.to_owned(), tone, value: value.into() });
+    }
+
+    pub(super) fn add(&mut self, label: &str, value: Option<impl Into<String>>) {
+        value
+            .map(Into::into)
+            .filter(|value| !value.is_empty())
+            .into_iter()
+            .for_each(|value| self.toned(label, Tone::Plain, value));
+    }
+}
+
+pub(super) fn facts(analysis: &Analysis, index: usize) -> Vec<Fact> {
+    let message = &analysis.flow.messages[index];
+    let (core, payload, judged) = (message.core(), &message.payload, analysis.judged[index]);
+    let when = |time: Timestamp| format!("{}, {}", show(time), relative(time, judged.instant));
+    let mut facts = Facts::default();
+    facts.add("From", message.sender().or(core.get("entityID").map(Into::into)));
+    facts.add("To", core.get("Destination").or(payload.transport.url.as_deref()));
+    facts.add("Issued", message.issue_instant().map(when));
+    facts.add("ID", message.id());
+    facts.add("Answers", message.answers());
+    if let Some(status) = message.status() {
+        let codes =
+            [Some(status.code), status.detail].into_iter().flatten().map(uris::short).collect::<Vec<_>>().join(" / ");
+        let said = status.message.as_ref().map(|text| format!(": {}", excerpt(text))).unwrap_or_default();
+        facts.toned(
+            "Status",
+            if status.is_success() {
+                Tone::Good
+            } else if status.is_no_passive() {
+                Tone::Warning
+            } else {
+                Tone::Error
+            },
+            codes + &said,
+        );
+    }
+    if message.is("AuthnRequest") {
+        request_facts(&mut facts, message, core);
+    }
+    let format =
+        |name_id: Node| name_id.get("Format").map(|format| format!(" ({})", uris::short(format))).unwrap_or_default();
+    facts.add("Subject", message.name_id().map(|name_id| format!("{}{}", name_id.value(), format(name_id))));
+    if let Some(&assertion) = message.assertions().first() {
+        facts.add("Audience", Some(list(assertion.audiences())));
+        let how =
+            assertion.authn_context().map(|class| format!(", by {}", uris::short(&class.value()))).unwrap_or_default();
+        facts.add(
+            "Logged in",
+            assertion
+                .authn_statement()
+                .and_then(|statement| time_of(statement, "AuthnInstant"))
+                .map(|time| when(time) + &how),
+        );
+    }
+    facts.add("Session", Some(list(message.session_indexes())));
+    facts.add("RelayState", payload.transport.relay_state.as_deref());
+    if message.is_metadata() {
+        metadata_facts(&mut facts, core);
+    }
+    if message.is_authz_query() {
+        query_facts(&mut facts, core);
+    }
+    for signature in message.signatures.iter().take(8) {
+        let (tone, state) = signature_state(message, signature);
+        facts.toned("Signature", tone, format!("on the {}: {state}", signature.covers));
+        if payload.recorded.is_none() {
+            facts.toned("", Tone::Dim, signature_checks(signature));
+        }
+    }
+    facts.add(
+        "Signature",
+        (message.signatures.is_empty() && message.id().is_some() && !message.has_closed_part()).then_some("none"),
+    );
+    for decryption in message.decryptions.iter().take(8) {
+        let (tone, state) = if decryption.opening == Opening::Opened {
+            (Tone::Good, "decrypted here")
+        } else {
+            (Tone::Warning, "not decrypted")
+        };
+        facts.toned(
+            "Encryption",
+            tone,
+            format!("{state} ({})", list(decryption.algorithms.iter().map(|uri| uris::short(uri)))),
+        );
+    }
+    facts.add("Decoded from", Some(payload.describe_layers()));
+    facts.add(
+        "Found in",
+        Some(format!(
+            "{}{}",
+            payload.origin.source,
+            payload.origin.line.filter(|line| *line > 1).map(|line| format!(", line {line}")).unwrap_or_default()
+        )),
+    );
+    facts.0
+}
+
+fn request_facts(facts: &mut Facts, message: &Examined, request: Node) {
+    facts.add("Answer to", request.get("AssertionConsumerServiceURL"));
+    facts.add("Network", crate::protocol::adobe::requestor_of(message));
+    let flags = ["IsPassive", "ForceAuthn"]
+        .into_iter()
+        .filter(|flag| crate::protocol::is_true(request.get(flag)))
+        .map(String::from);
+    let format = request
+        .child("NameIDPolicy")
+        .and_then(|policy| policy.get("Format"))
+        .map(|format| format!("{} NameID", uris::short(format)));
+    let classes = request
+        .child("RequestedAuthnContext")
+        .into_iter()
+        .flat_map(Node::elements)
+        .map(|class| uris::short(&class.value()).to_owned());
+    facts.add("Asks for", Some(list(flags.chain(format).chain(classes))));
+}
+
+fn metadata_facts(facts: &mut Facts, root: Node) {
+    facts.add("Valid until", time_of(root, "validUntil").map(show));
+    if root.name() == "EntitiesDescriptor" {
+        // Nested groups are rare, and counting only children keeps a huge aggregate quick.
+        return facts.add("Entities", Some(root.children("EntityDescriptor").count().to_string()));
+    }
+    for role in root.elements().filter(|role| role.name().ends_with("Descriptor")) {
+        facts.add("Role", Some(format!("{}, {}", role.name(), count(role.children("KeyDescriptor").count(), "key"))));
+        for (endpoint, location) in
+            role.elements().filter_map(|endpoint| Some((endpoint, endpoint.get("Location")?))).take(12)
+        {
+            facts.toned(
+                "",
+                Tone::Dim,
+                format!(
+                    "{} {location} ({})",
+                    endpoint.name(),
+                    uris::short(endpoint.get("Binding").unwrap_or_default())
+                ),
+            );
+        }
+    }
+}
+
+fn query_facts(facts: &mut Facts, root: Node) {
+    let query = Query::read(root);
+    for subject in query.subjects.iter().take(8) {
+        facts.add(
+            "Who",
+            Some(subject.token_text().map_or(subject.text.to_string(), |text| format!("{text} (from a base64 token)"))),
+        );
+    }
+    for resource in query.resources.iter().take(MOST_ROWS) {
+        facts.add("What", Some(Mrss::read(&resource.text).map_or(resource.text.to_string(), |mrss| mrss.describe())));
+    }
+    facts.add("Action", query.action.map(|action| action.text));
+    facts.add("From where", query.address.map(|address| address.text));
+}
+
+pub(super) fn attribute_facts(message: &Examined) -> Vec<Fact> {
+    let fact = |attribute: crate::protocol::SamlAttribute| {
+        let label =
+            match uris::find(attribute.name).map(|uri| uri.short.as_str()).or(attribute.node.get("FriendlyName")) {
+                Some(friendly) if friendly != attribute.name => format!("{friendly} ({})", attribute.name),
+                _ => attribute.name.to_owned(),
+            };
+        Fact {
+            label,
+            tone: Tone::Plain,
+            value: attribute.values.iter().take(MOST_ROWS).map(|value| &**value).collect::<Vec<_>>().join(", "),
+        }
+    };
+    message.attributes().into_iter().take(MOST_ROWS).map(fact).collect()
+}
