@@ -51,7 +51,7 @@ pub(crate) fn run(mut app: App, feed: Option<&Receiver<Feed>>, signals: &Signals
         (app.view, app.live) = (View::Timeline, Some(String::new()));
     }
     let mut work = Work::default();
-    // No panic may take a live capture with it, and ratatui has one: it prints an error to a terminal that is gone.
+    // No panic may take a live capture with it.
     let result = match catch_unwind(AssertUnwindSafe(|| interact(&mut app, &mut work, feed, signals))) {
         Ok(result) => result,
         Err(_) if feed.is_some() => Err(io::Error::other("the screen failed")),

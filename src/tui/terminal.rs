@@ -1,6 +1,7 @@
 //! Takes the terminal over, and gives it back after any exit or panic.
 
 use std::io::{self, stdout};
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
 use crossterm::event::{
@@ -10,7 +11,8 @@ use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_ra
 use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 
-pub(super) struct Terminal(pub(super) ratatui::Terminal<CrosstermBackend<io::BufWriter<io::Stdout>>>);
+/// ratatui's own drop only shows the cursor, and panics if the terminal has hung up.
+pub(super) struct Terminal(pub(super) ManuallyDrop<ratatui::Terminal<CrosstermBackend<io::BufWriter<io::Stdout>>>>);
 
 fn restore() {
     // Each step stands alone: a console that lacks one must still get the others.
@@ -27,8 +29,8 @@ impl Terminal {
             restore();
             report(panic);
         }));
-        let terminal =
-            Self(ratatui::Terminal::new(CrosstermBackend::new(io::BufWriter::with_capacity(1 << 16, stdout())))?);
+        let backend = CrosstermBackend::new(io::BufWriter::with_capacity(1 << 16, stdout()));
+        let terminal = Self(ManuallyDrop::new(ratatui::Terminal::new(backend)?));
         enable_raw_mode()?;
         execute!(stdout(), EnterAlternateScreen)?;
         let _ = execute!(stdout(), EnableBracketedPaste);

@@ -13,7 +13,7 @@ use crate::view::{Line, Sheet, Tone};
 pub(in crate::tui) fn verdict(app: &App, columns: usize) -> Vec<Line> {
     let analysis = &app.workspace.analysis;
     let (tone, mark, text) = match &app.live {
-        Some(_) if analysis.flow.messages.is_empty() => (Tone::Dim, "…", "Waiting for a login"),
+        Some(_) if analysis.flow.messages.is_empty() => (Tone::Dim, "…", "Waiting for the first message"),
         _ => (Tone::of(analysis.verdict.severity), analysis.verdict.mark(), analysis.verdict.text.as_str()),
     };
     let mut sheet = Sheet::new(columns - 1);
