@@ -39,6 +39,7 @@ pub(crate) enum Reason {
     SameSiteStrict,
     SameSiteLax,
     SameSiteDefault,
+    SameSiteMasked,
     NoneWithoutSecure,
     Secure,
     Domain(String),
@@ -69,6 +70,9 @@ impl Reason {
             Self::SameSiteDefault => {
                 "it has no SameSite attribute, and so counts as Lax on a cross-site POST or frame".into()
             }
+            Self::SameSiteMasked => {
+                "it has a SameSite attribute, masked in this export, and the request is cross-site".into()
+            }
             Self::NoneWithoutSecure => "it is SameSite=None without Secure, which browsers refuse to store".into(),
             Self::Secure => "it is Secure, and plain http is in use".into(),
             Self::Domain(domain) => format!("its Domain={domain} does not take in this host"),
@@ -77,7 +81,7 @@ impl Reason {
             Self::ThirdParty => {
                 "the request ran in another site's frame, and third-party cookies are blocked or partitioned".into()
             }
-            Self::Browser(word) => format!("of the reason that it calls {word}"),
+            Self::Browser(word) => format!("of what the browser calls {word}"),
             Self::Unknown => {
                 "of something that the capture does not show, such as a browser setting or a script".into()
             }
@@ -89,7 +93,7 @@ impl Reason {
             Self::SameSiteStrict => {
                 "Set the cookie SameSite=Lax, or SameSite=None; Secure if it must come with the POST or in a frame."
             }
-            Self::SameSiteLax | Self::SameSiteDefault | Self::NoneWithoutSecure => {
+            Self::SameSiteLax | Self::SameSiteDefault | Self::SameSiteMasked | Self::NoneWithoutSecure => {
                 "Set the cookie with SameSite=None; Secure."
             }
             Self::Secure => "Serve every step of the login over https.",
@@ -191,7 +195,7 @@ impl<'a> SetCookie<'a> {
             (_, SameSite::Strict) if cross_site || embedded => Reason::SameSiteStrict,
             (_, SameSite::Lax) if beyond_lax => Reason::SameSiteLax,
             (_, SameSite::Unset) if beyond_lax => Reason::SameSiteDefault,
-            (_, SameSite::Masked) if cross_site => Reason::Browser("SameSite, whose value the export masked".into()),
+            (_, SameSite::Masked) if cross_site => Reason::SameSiteMasked,
             _ if embedded && (cross_site || exchange.is_in_frame()) => Reason::ThirdParty,
             _ => Reason::Unknown,
         }

@@ -70,8 +70,7 @@ fn requests_without_message(flow: &Flow) -> Vec<Login> {
         }
         let realm = exchange.parameter("wtrealm").filter(|_| exchange.method == "GET");
         let ws_federation = realm.is_some() && exchange.parameter("wa").as_deref() == Some("wsignin1.0");
-        let erased =
-            exchange.payloads.is_empty() && exchange.parameter("SAMLRequest").is_some_and(|value| is_masked(&value));
+        let erased = exchange.payloads.is_empty() && has_erased(exchange, "SAMLRequest");
         if !(ws_federation || erased) || followed.contains(&index) {
             continue;
         }
@@ -83,6 +82,17 @@ fn requests_without_message(flow: &Flow) -> Vec<Login> {
         }
     }
     logins
+}
+
+/// Whether a sanitizer left only this parameter's name. Nothing but the URL then tells a logout from a login.
+fn has_erased(exchange: &Exchange, parameter: &str) -> bool {
+    let is_logout = || {
+        let path = exchange.url().path.to_ascii_lowercase();
+        path.contains("logout") || path.split(['/', '.']).any(|part| matches!(part, "slo" | "sls" | "signout"))
+    };
+    exchange.parameter(parameter).is_some_and(|value| is_masked(&value))
+        && exchange.payloads.iter().all(|(place, _)| *place == Place::Response)
+        && !is_logout()
 }
 
 fn place_responses(flow: &mut Flow) {
@@ -162,9 +172,10 @@ fn place_blind_deliveries(flow: &mut Flow) {
         .filter_map(|(index, login)| Some((began(login)?, index)))
         .collect();
     waiting.sort_unstable();
+    let redirected_to: BTreeSet<usize> = flow.next_hops.iter().flatten().copied().collect();
     for (index, exchange) in flow.exchanges.iter().enumerate() {
-        let named = exchange.parameter("SAMLart").is_some()
-            || exchange.parameter("SAMLResponse").is_some_and(|value| is_masked(&value));
+        let erased = has_erased(exchange, "SAMLResponse");
+        let named = erased || exchange.parameter("SAMLart").is_some();
         let bodiless = exchange.method == "POST" && exchange.request_body.is_none() && !exchange.is_scripted();
         if !(named || bodiless) || exchange.payloads.iter().any(|(place, _)| *place == Place::Request) {
             continue;
@@ -180,6 +191,8 @@ fn place_blind_deliveries(flow: &mut Flow) {
             if let Some(response) = login.response.filter(|&response| flow.travels[response].issued.is_some()) {
                 flow.travels[response].deliveries.push(index);
             }
+        } else if erased && exchange.method == "POST" && !redirected_to.contains(&index) {
+            flow.logins.push(Login { delivery: Some(index), ..Login::default() });
         }
     }
 }

@@ -59,28 +59,47 @@ fn choose<'a>(good: &'a Analysis, bad: &'a Analysis) -> (Option<&'a Login>, Opti
     (good.flow.logins.iter().rev().max_by_key(likeness), failing)
 }
 
+/// What both sides show. What only one could have shown, such as HTTP beside a paste, is no difference.
+#[derive(Clone, Copy)]
+struct Shown {
+    request: bool,
+    response: bool,
+    http: bool,
+    asking: bool,
+    delivery: bool,
+    cookies: bool,
+}
+
+fn traits_of(analysis: &Analysis, login: Option<&Login>, shown: Shown) -> Traits {
+    let (flow, mut traits) = (&analysis.flow, Traits::default());
+    let request = login.and_then(|login| login.request).filter(|_| shown.request);
+    let response = login.and_then(|login| login.response).filter(|_| shown.response);
+    let others = (0..flow.messages.len()).filter(|&message| flow.login_of(message).is_none()).take(2);
+    for message in request.into_iter().chain(response).chain(others) {
+        message_traits(&mut traits, &flow.messages[message]);
+    }
+    traits.add("Response", login.map(|login| if login.response.is_some() { "present" } else { "absent" }));
+    if let Some(login) = login.filter(|_| shown.http) {
+        http_traits(&mut traits, analysis, login, shown);
+        if shown.cookies {
+            cookie_traits(&mut traits, analysis, login, shown);
+        }
+    }
+    traits
+}
+
 pub(crate) fn compare(good: &Analysis, bad: &Analysis) -> Vec<Difference> {
     let (working, failing) = choose(good, bad);
-    // What only one side could have shown, such as HTTP beside a paste, is no difference.
     let both = |has: fn(&Login) -> bool| working.is_some_and(has) && failing.is_some_and(has);
-    let (with_request, with_http) = (both(|login| login.request.is_some()), both(|login| !login.exchanges.is_empty()));
-    let with_cookies =
-        [good, bad].iter().all(|analysis| analysis.flow.exchanges.iter().all(|exchange| exchange.shows_cookies));
-    let with_response = both(|login| login.response.is_some());
-    let [one, other] = [(good, working), (bad, failing)].map(|(analysis, login)| {
-        let (flow, mut traits) = (&analysis.flow, Traits::default());
-        let own = login
-            .into_iter()
-            .flat_map(|login| [login.request.filter(|_| with_request), login.response.filter(|_| with_response)])
-            .flatten();
-        let others = (0..flow.messages.len()).filter(|&message| flow.login_of(message).is_none()).take(2);
-        own.chain(others).for_each(|message| message_traits(&mut traits, &flow.messages[message]));
-        traits.add("Response", login.map(|login| if login.response.is_some() { "present" } else { "absent" }));
-        if let Some(login) = login.filter(|_| with_http) {
-            http_traits(&mut traits, analysis, login, with_cookies);
-        }
-        traits
-    });
+    let shown = Shown {
+        request: both(|login| login.request.is_some()),
+        response: both(|login| login.response.is_some()),
+        http: both(|login| !login.exchanges.is_empty()),
+        asking: both(|login| login.asked.is_some()),
+        delivery: both(|login| login.delivery.is_some()),
+        cookies: good.flow.exchanges.iter().chain(&bad.flow.exchanges).all(|exchange| exchange.shows_cookies),
+    };
+    let (one, other) = (traits_of(good, working, shown), traits_of(bad, failing, shown));
     let mut seen = BTreeSet::new();
     let fields = other.0.iter().chain(&one.0).map(|(field, _)| field).filter(|field| seen.insert(*field));
     fields
@@ -180,9 +199,9 @@ fn without_nonce(name: &str) -> String {
     }
 }
 
-fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, with_cookies: bool) {
+fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, shown: Shown) {
     let flow = &analysis.flow;
-    traits.add("Kind of login", Some(login.kind.name()));
+    traits.add("Kind of login", shown.delivery.then(|| login.kind.name()));
     for (party, host) in [("IdP", &login.idp_host), ("SP", &login.sp_host)] {
         let offset = flow.clocks.offset(host).filter(|offset| offset.as_secs().abs() >= 5);
         traits.add(
@@ -196,7 +215,10 @@ fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, with_coo
         Some(flow.clocks.time_of(login.delivery?)?.duration_since(flow.clocks.time_of(login.at_idp().next_back()?)?))
     };
     traits.add("Delay before delivery", held().filter(|held| held.as_secs() >= 20).map(span));
-    for (name, exchange) in [("Request to the IdP", login.asked), ("Delivery to the SP", login.delivery)] {
+    for (name, exchange) in [
+        ("Request to the IdP", login.asked.filter(|_| shown.asking)),
+        ("Delivery to the SP", login.delivery.filter(|_| shown.delivery)),
+    ] {
         let Some(exchange) = exchange.map(|at| &flow.exchanges[at]) else { continue };
         traits.add(
             format!("{name}: URL"),
@@ -206,24 +228,25 @@ fn http_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, with_coo
         let cookies = list(exchange.sent_cookies().map(|(name, _)| without_nonce(name)).collect::<BTreeSet<_>>());
         traits.add(
             format!("{name}: cookies sent"),
-            with_cookies.then_some(if cookies.is_empty() { "none".into() } else { cookies }),
+            shown.cookies.then_some(if cookies.is_empty() { "none".into() } else { cookies }),
         );
     }
-    let mut seen = BTreeSet::new();
-    for exchange in login.exchanges.iter().map(|&at| &flow.exchanges[at]).filter(|_| with_cookies) {
+}
+
+/// The attributes of each cookie that is set, as far as both logins got.
+fn cookie_traits(traits: &mut Traits, analysis: &Analysis, login: &Login, shown: Shown) {
+    let reached = |at: &&usize| shown.delivery || login.asked.is_none_or(|asked| **at <= asked);
+    for exchange in login.exchanges.iter().filter(reached).map(|&at| &analysis.flow.exchanges[at]) {
         for (name, rest) in exchange.response_headers.all("set-cookie").filter_map(|header| header.split_once('=')) {
-            let attributes =
-                rest.split(';').skip(1).map(str::trim).filter(|part| !part.to_ascii_lowercase().starts_with("expires"));
             let field = format!("Cookie {} set by {}", without_nonce(name), exchange.url().server());
-            let attributes = attributes.collect::<Vec<_>>().join("; ");
-            traits.add(
-                &field,
-                seen.insert(field.clone()).then_some(if attributes.is_empty() {
-                    "no attributes".into()
-                } else {
-                    attributes
-                }),
-            );
+            let mut attributes: Vec<&str> = rest.split(';').skip(1).map(str::trim).collect();
+            attributes.retain(|part| !part.to_ascii_lowercase().starts_with("expires"));
+            if traits.get(&field).is_none() {
+                traits.add(
+                    field,
+                    Some(if attributes.is_empty() { "no attributes".into() } else { attributes.join("; ") }),
+                );
+            }
         }
     }
 }
@@ -254,7 +277,10 @@ pub(crate) fn text(good: &Analysis, bad: &Analysis, differences: &[Difference], 
         sheet.heading(&own.field);
         let sides = [("good", &own.good), ("bad", &own.bad)]
             .map(|(label, value)| (label, value.as_deref().unwrap_or("(absent)")));
-        sheet.indented(2, |sheet| finding::compare(sheet, &Comparison::new(sides[0], sides[1])));
+        let mut both = Comparison::new(sides[0], sides[1]);
+        // Two statuses or dates a digit apart are no typing slip.
+        both.hint = both.hint.filter(|hint| *hint != Comparison::TYPO);
+        sheet.indented(2, |sheet| finding::compare(sheet, &both));
     }
     sheet.render(style.colour)
 }

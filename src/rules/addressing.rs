@@ -146,7 +146,7 @@ fn audience(subject: &Subject, assertion: Assertion, out: &mut Vec<Finding>) {
 
 /// With no SP named, it is the one that listens at the Destination, or else the only one described.
 fn audience_by_metadata(subject: &Subject, assertion: Assertion) -> Option<Expectation> {
-    if !subject.context.lists.1 || !subject.is_for_sp() || subject.was_accepted() {
+    if !subject.context.lists.sp || !subject.is_for_sp() || subject.was_accepted() {
         return None;
     }
     let sps = || subject.options.metadata.entities().filter_map(|entity| Some((entity, entity.sp.as_ref()?)));

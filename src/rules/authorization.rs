@@ -104,11 +104,14 @@ fn refusal(result: &Decision, resource: Option<String>) -> Finding {
         .iter()
         .filter(|own| !own.id.ends_with(":log"))
         .find_map(|own| uris::find(uris::near_miss(own.id, "obligation").unwrap_or(own.id)));
-    text.extend(
-        reason
-            .or(status)
-            .map(|uri| format!(" {}: {}", uri.short, uri.meaning.trim_start_matches("Comes with a Deny: "))),
-    );
+    match (reason, status) {
+        (Some(uri), _) => {
+            text +=
+                &format!(" Its obligation is {}: {}", uri.short, uri.meaning.trim_start_matches("Comes with a Deny: "));
+        }
+        (None, Some(uri)) => text += &format!(" Its status is {}. {}", uri.short, uri.meaning),
+        (None, None) => {}
+    }
     text.extend(
         result
             .status_message

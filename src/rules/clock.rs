@@ -39,15 +39,27 @@ fn offsets(context: &Context, login: &Login) -> Option<(SignedDuration, SignedDu
     }
     // The server that writes IssueInstant may not be the one that writes Date, and it is the one that counts.
     let by_date = flow.clocks.offset(&login.idp_host);
+    let sp = flow.clocks.offset(&login.sp_host).unwrap_or_default();
     let idp = match offsets_by_issue_instant(flow, login) {
         Some((least, most)) => {
             let assumed = by_date.unwrap_or_default();
             let agrees = (least - GRACE..=most + GRACE).contains(&assumed);
-            if agrees { assumed } else { assumed.clamp(least, most) }
+            Some(if agrees { assumed } else { assumed.clamp(least, most) })
         }
-        None => by_date?,
+        None => by_date,
     };
-    Some((idp, flow.clocks.offset(&login.sp_host).unwrap_or_default()))
+    let proven = proven_gap(flow, login).filter(|gap| idp.is_none_or(|idp| (idp - sp).abs() + GRACE < gap.abs()));
+    Some((proven.map(|gap| sp + gap).or(idp)?, sp))
+}
+
+/// How far the IdP is ahead of the SP at least, where one's Date is before the IssueInstant of what it received.
+/// This needs no other clock, which an export of the SAML requests alone does not have.
+fn proven_gap(flow: &Flow, login: &Login) -> Option<SignedDuration> {
+    let early_by = |message: Option<usize>, arrival: Option<usize>| {
+        let gap = flow.messages[message?].issue_instant()?.duration_since(flow.exchanges[arrival?].date()?);
+        (gap > GRACE).then_some(gap)
+    };
+    early_by(login.response, login.delivery).or_else(|| Some(-early_by(login.request, login.asked)?))
 }
 
 /// Only an answer that is dated before its question, or after its arrival, shows anything.

@@ -25,6 +25,9 @@ pub(crate) struct Comparison {
 const LONGEST: usize = 2048;
 
 impl Comparison {
+    /// The vaguest of the hints.
+    pub(crate) const TYPO: &str = "a character or two";
+
     pub(super) fn unmarked(expected: (&'static str, &str), actual: (&'static str, &str)) -> Self {
         let side = |(label, value): (&'static str, &str)| Side {
             label,
@@ -78,7 +81,7 @@ pub(super) fn near_miss(expected: &str, actual: &str) -> Option<&'static str> {
             && (8..200).contains(&expected.len())
             && strsim::osa_distance(expected, actual) <= 2 =>
         {
-            "a character or two"
+            Comparison::TYPO
         }
         _ => return None,
     })

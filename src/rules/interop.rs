@@ -53,6 +53,16 @@ const HAZARDS: &[Hazard] = &[
         fix: "Verify the signature in the whole document.",
     },
     Hazard {
+        find: effective_prefix_list,
+        text: "The digest holds only if the InclusiveNamespaces PrefixList is honoured, which some libraries get wrong.",
+        fix: "Update the library, and compare its canonical form with `ssoscope decode --canonical`.",
+    },
+    Hazard {
+        find: start_without_margin,
+        text: "NotBefore leaves no margin before IssueInstant, so an SP whose clock is a second behind refuses it.",
+        fix: "Allow a minute or so of clock drift, or have the IdP set NotBefore earlier.",
+    },
+    Hazard {
         find: lower_case_escapes,
         text: "The signed query has lower-case escapes, as AD FS writes them. A receiver that encodes it again gets other bytes.",
         fix: "Verify the raw query string.",
@@ -126,6 +136,30 @@ fn inherited_signature_prefix<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
     let declares = |node: Node, prefix: &str| node.declarations().any(|(own, _)| own == prefix);
     let mut nodes = sound_signatures(subject).filter_map(|own| Some(subject.message.document.node(own.node?)));
     nodes.find(|node| !declares(*node, node.prefix()) && !node.parent().is_some_and(|own| declares(own, node.prefix())))
+}
+
+/// A list matters where it keeps a declaration that no name uses, such as `xs` in Okta's `xsi:type="xs:string"`.
+fn effective_prefix_list<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let document = &subject.message.document;
+    sound_signatures(subject).flat_map(|own| &own.references).find_map(|reference| {
+        let (list, target) =
+            (document.node(reference.node).find("InclusiveNamespaces")?, document.node(reference.target?));
+        let is_kept = |prefix: &str| {
+            let mut around = target.descendants().chain(target.ancestors());
+            around.any(|node| node.declarations().any(|(own, _)| own == prefix))
+                && !target
+                    .descendants()
+                    .any(|node| node.prefix() == prefix || node.attributes().any(|own| own.prefix() == prefix))
+        };
+        list.get("PrefixList")?.split_ascii_whitespace().take(16).any(is_kept).then_some(list)
+    })
+}
+
+fn start_without_margin<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {
+    let assertion = login_assertion(subject)?;
+    let conditions = assertion.conditions()?;
+    let margin = time_of(assertion.0, "IssueInstant")?.duration_since(time_of(conditions, "NotBefore")?);
+    (margin.as_secs() == 0).then_some(conditions)
 }
 
 fn lower_case_escapes<'a>(subject: &Subject<'a>) -> Option<Node<'a>> {

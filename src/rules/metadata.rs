@@ -2,7 +2,7 @@
 
 use super::addressing::DESTINATION;
 use super::compare::{closest, near_miss};
-use super::{Actor, Family, Finding, Rule, Severity, Subject};
+use super::{Actor, Comparison, Family, Finding, Rule, Severity, Subject};
 use crate::base::text::{excerpt, list};
 use crate::base::time::show;
 use crate::input::Binding;
@@ -111,9 +111,9 @@ fn issuers_differ(subject: &Subject) -> Option<Finding> {
 fn unknown_issuer(subject: &Subject, sender: &str) -> Option<Finding> {
     let (context, from_sp) = (subject.context, subject.message.is("AuthnRequest"));
     let (listed, another_is_known) = if from_sp {
-        (context.lists.1, context.lists_one_in_view.1)
+        (context.lists.sp, context.lists_one_in_view.sp)
     } else {
-        (context.lists.0, context.lists_one_in_view.0)
+        (context.lists.idp, context.lists_one_in_view.idp)
     };
     let has_role = |entity: &&Entity| if from_sp { entity.sp.is_some() } else { entity.idp.is_some() };
     if !listed || subject.message.is_cut() || subject.was_accepted() {
@@ -122,7 +122,7 @@ fn unknown_issuer(subject: &Subject, sender: &str) -> Option<Finding> {
     let nearest =
         closest(sender, subject.options.metadata.entities().filter(has_role).map(|entity| entity.id.as_str()))?;
     // The metadata given may describe only some of the parties in view.
-    let is_slip = near_miss(nearest, sender).is_some_and(|slip| slip != "a character or two");
+    let is_slip = near_miss(nearest, sender).is_some_and(|slip| slip != Comparison::TYPO);
     let should_be_listed = (from_sp || subject.is_for_sp()) && !another_is_known;
     let node = subject.message.root().find("Issuer").unwrap_or(subject.message.root());
     (is_slip || should_be_listed).then(|| {

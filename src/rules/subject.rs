@@ -20,12 +20,24 @@ pub(crate) struct Context<'a> {
     pub(super) adobe: bool,
     /// The SP entity IDs in view, each with the index of its first request.
     pub(super) requesters: std::collections::HashMap<&'a str, usize>,
-    /// Whether `--audience`, `--acs` and `--request-id` each fit some login, and so are about that one alone.
-    claimed: [bool; 3],
+    claimed: Claimed,
     /// Whether the metadata lists any IdP, and any SP.
-    pub(super) lists: (bool, bool),
+    pub(super) lists: Roles,
     /// The same for the IdPs and SPs in view.
-    pub(super) lists_one_in_view: (bool, bool),
+    pub(super) lists_one_in_view: Roles,
+}
+
+/// Whether each option fits one of several logins, and so is about that one alone.
+struct Claimed {
+    audience: bool,
+    acs: bool,
+    request_id: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Roles {
+    pub(super) idp: bool,
+    pub(super) sp: bool,
 }
 
 impl<'a> Context<'a> {
@@ -47,11 +59,11 @@ impl<'a> Context<'a> {
                     .any(|response| flow.messages[response].core().get(attribute) == wanted.as_deref())
         };
         let several = sps.len() > 1 && !flow.exchanges.is_empty();
-        let claimed = [
-            several && options.audience.as_deref().is_some_and(|audience| sps.contains(audience)),
-            several && named(&options.acs, "Destination"),
-            named(&options.request_id, "InResponseTo") && flow.logins.len() > 1,
-        ];
+        let claimed = Claimed {
+            audience: several && options.audience.as_deref().is_some_and(|audience| sps.contains(audience)),
+            acs: several && named(&options.acs, "Destination"),
+            request_id: named(&options.request_id, "InResponseTo") && flow.logins.len() > 1,
+        };
         let metadata = &options.metadata;
         let listed = |id: &Option<String>| id.as_deref().is_some_and(|id| metadata.entity(id).is_some());
         Self {
@@ -62,14 +74,14 @@ impl<'a> Context<'a> {
             adobe,
             requesters,
             claimed,
-            lists: (
-                metadata.entities().any(|entity| entity.idp.is_some()),
-                metadata.entities().any(|entity| entity.sp.is_some()),
-            ),
-            lists_one_in_view: (
-                flow.logins.iter().any(|login| listed(&login.idp)),
-                flow.logins.iter().any(|login| listed(&login.sp)),
-            ),
+            lists: Roles {
+                idp: metadata.entities().any(|entity| entity.idp.is_some()),
+                sp: metadata.entities().any(|entity| entity.sp.is_some()),
+            },
+            lists_one_in_view: Roles {
+                idp: flow.logins.iter().any(|login| listed(&login.idp)),
+                sp: flow.logins.iter().any(|login| listed(&login.sp)),
+            },
         }
     }
 
@@ -133,7 +145,7 @@ impl<'a> Subject<'a> {
 
     /// Whether `--audience` names the SP of another login in view, so that the options are not about this one.
     pub(super) fn is_for_another_sp(&self) -> bool {
-        self.context.claimed[0] && self.login.is_some_and(|login| login.sp != self.options.audience)
+        self.context.claimed.audience && self.login.is_some_and(|login| login.sp != self.options.audience)
     }
 
     /// Whether the capture shows that the receiver took this message.
@@ -151,7 +163,7 @@ impl<'a> Subject<'a> {
             .options
             .audience
             .as_deref()
-            .filter(|_| !self.context.claimed[0])
+            .filter(|_| !self.context.claimed.audience)
             .or(self.login.and_then(|login| login.sp.as_deref()));
         named.and_then(|id| metadata.entity(id)).or_else(audience)?.sp.as_ref()
     }
@@ -160,16 +172,13 @@ impl<'a> Subject<'a> {
         self.options.metadata.entity(self.login?.idp.as_deref()?)?.idp.as_ref()
     }
 
-    fn option(&self, position: usize, value: &Option<String>, source: &'static str) -> Option<Expectation> {
-        Some(Expectation {
-            value: value.clone().filter(|_| self.is_for_sp() && !self.context.claimed[position])?,
-            source,
-        })
+    fn option(&self, claimed: bool, value: &Option<String>, source: &'static str) -> Option<Expectation> {
+        Some(Expectation { value: value.clone().filter(|_| self.is_for_sp() && !claimed)?, source })
     }
 
     pub(super) fn expected_audience(&self) -> Option<Expectation> {
         let realm = || self.context.flow.exchanges[self.login?.asked?].parameter("wtrealm");
-        self.option(0, &self.options.audience, "--audience").or_else(|| {
+        self.option(self.context.claimed.audience, &self.options.audience, "--audience").or_else(|| {
             let issuer =
                 self.request.filter(|request| request.kind() != "ArtifactResolve").and_then(|request| request.issuer());
             // With the third-party extension, the answer is for another entity than the asker.
@@ -188,7 +197,7 @@ impl<'a> Subject<'a> {
                 source: "request ID",
             })
         };
-        self.option(2, &self.options.request_id, "--request-id").or_else(in_view)
+        self.option(self.context.claimed.request_id, &self.options.request_id, "--request-id").or_else(in_view)
     }
 
     /// Each URL that the message has to name as its target.
@@ -200,7 +209,7 @@ impl<'a> Subject<'a> {
             let index = self.authn_request()?.get("AssertionConsumerServiceIndex")?;
             self.sp_role()?.login.iter().find(|endpoint| endpoint.index.as_deref() == Some(index))
         };
-        let given = self.option(1, &self.options.acs, "--acs");
+        let given = self.option(self.context.claimed.acs, &self.options.acs, "--acs");
         let asked = requested
             .map(|url| expect(url, "request's ACS"))
             .or_else(|| by_index().map(|endpoint| expect(&endpoint.location, "request's ACS")));

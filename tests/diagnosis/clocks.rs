@@ -1,5 +1,7 @@
 //! Which clock judges a message, and whose clock is wrong.
 
+use serde_json::json;
+
 use crate::support::*;
 
 const SKEW: &str = "clock-skew";
@@ -118,5 +120,29 @@ fn the_report_names_its_clock() {
         ("capture", given(login()), &[Is("/messages/1/clock", "capture"), Lacks("expired-now")]),
         ("log", logged("T19:36:00Z"), &[clock("log"), Cause("confirmation-expired")]),
         ("log in local time", logged(" 14:30:12"), &[clock("log"), Healthy]),
+    ]);
+}
+
+/// SAML-tracer's export of the two SAML requests alone: no browser clock, and no redirect between the servers.
+fn traced(response: &str, idp_date: &str, sp_date: &str) -> Given {
+    let dated = |time: &str| json!([{"name": "Date", "value": format!("Tue, 10 Mar 2026 {time} GMT")}]);
+    let url = format!("{SSO}?{}", query(&request()));
+    given(json!({"requests": [
+        {"method": "GET", "url": url, "requestId": "1", "responseStatus": 200, "responseHeaders": dated(idp_date)},
+        {"method": "POST", "url": ACS, "requestId": "2", "post": [["SAMLResponse", base64(response)]], "responseStatus": 403, "responseHeaders": dated(sp_date)},
+    ]}))
+}
+
+#[test]
+fn a_message_from_the_future_proves_skew_without_a_browser_clock() {
+    let an_hour = |hour: &str| draft().swap("T19:", hour).signed();
+    check(&[
+        (
+            "IdP ahead",
+            traced(&an_hour("T20:"), "20:30:02", "19:30:11"),
+            &[Cause(SKEW), Follows("assertion-not-yet-valid")],
+        ),
+        ("IdP behind", traced(&an_hour("T18:"), "18:30:02", "19:30:11"), &[Cause(SKEW), Follows("assertion-expired")]),
+        ("merely late", traced(&response(), "19:30:02", "20:30:11"), &[Cause("assertion-expired"), Lacks(SKEW)]),
     ]);
 }

@@ -53,6 +53,11 @@ fn what_always_differs_is_left_out() {
 
 #[test]
 fn captures() {
+    differ(&[(
+        sample("captures/login.har"),
+        sample("captures/unknown-sp.har"),
+        &["Response", "Request to the IdP: answer"],
+    )]);
     let (good, bad) = (sample("captures/login.har"), sample("captures/state-cookie-lax.har"));
     let text = unwrapped(&given(&good).and(&bad).stdout("diff"));
     assert!(text.contains("Cookie login_attempt set by news.example") && text.contains("SameSite=Lax"), "{text}");

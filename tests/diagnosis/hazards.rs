@@ -44,6 +44,12 @@ fn each_trait_is_named() {
             with("urn:oid:0.9.2342.19200300.100.1.3", "packages"),
             &[Finds(CODE, "packages occurs more than once")],
         ),
+        ("no margin", with("19:29:41", "19:30:11"), &[Healthy, Finds(CODE, "no margin")]),
+        (
+            "PrefixList",
+            given(draft().set("saml:Assertion", "xmlns:xs", "http://www.w3.org/2001/XMLSchema").signed()),
+            &[Healthy, Finds(CODE, "PrefixList")],
+        ),
         ("old login", logged_in("2026-03-10T17:30:11Z"), &[Finds(CODE, "logged in 2h")]),
         ("recent login", logged_in("2026-03-10T17:31:11Z"), &[Lacks(CODE)]),
         ("assertion alone", given(response()), &[Finds(CODE, "Only the assertion"), Omits("Only the Response")]),

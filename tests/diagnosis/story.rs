@@ -281,6 +281,36 @@ fn answers_that_the_capture_does_not_hold() {
 }
 
 #[test]
+fn a_sanitized_capture_still_has_its_logins() {
+    let erased = |hop: Hop| {
+        let url = hop
+            .url
+            .split_once("?SAMLRequest")
+            .map_or(hop.url.clone(), |(page, _)| format!("{page}?SAMLRequest=[SAMLRequest redacted]"));
+        let body = hop
+            .body
+            .clone()
+            .map(|body| if body.starts_with("SAML") { "SAMLResponse=[SAMLResponse redacted]".into() } else { body });
+        let location = if hop.at < 3.0 && hop.status == 302 {
+            format!("{SSO}?SAMLRequest=[SAMLRequest redacted]")
+        } else {
+            HOME.into()
+        };
+        Hop { url, body, content: None, ..hop.receiving("Location", &location) }
+    };
+    let logout = get(109.2, &format!("{SLO}?{}", query(&logout_request())));
+    let unasked = Har(login().refused("").0.split_off(DELIVER));
+    check(&[
+        (
+            "a login and a logout",
+            given(login().plus([logout]).edit_all(erased)),
+            &[Healthy, Outcomes("success"), Finds("capture-incomplete", "erased")],
+        ),
+        ("a refused delivery alone", given(unasked.edit_all(erased)), &[Cause("sp-rejected"), Outcomes("failure")]),
+    ]);
+}
+
+#[test]
 fn several_inputs_merge_in_time_order() {
     let (har, log) = (sample("pay-tv/login.har"), sample("pay-tv/permit.log"));
     let in_order = Each("messages", "kind", "AuthnRequest Response XACMLAuthzDecisionQuery Response");
