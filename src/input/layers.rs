@@ -24,11 +24,14 @@ pub(crate) fn decode_base64(text: &str) -> Option<Vec<u8>> {
     STANDARD.decode(text).or_else(|_| STANDARD.decode(text.split_ascii_whitespace().collect::<String>())).ok()
 }
 
-/// Either alphabet, unpadded, and possibly cut off.
+/// Either alphabet, unpadded, and possibly cut off. It ends where the other alphabet begins.
 pub(super) fn decode_base64_run(run: &str) -> Option<(Vec<u8>, Layer)> {
-    let run = run.as_bytes().get(..run.len() - usize::from(run.len() % 4 == 1))?;
-    let url_safe = |_| URL_SAFE.decode(run).map(|bytes| (bytes, Layer::Base64Url));
-    STANDARD.decode(run).map(|bytes| (bytes, Layer::Base64)).or_else(url_safe).ok()
+    let run = run.as_bytes();
+    let standard = memchr::memchr2(b'+', b'/', run).unwrap_or(run.len());
+    let url_safe = memchr::memchr2(b'-', b'_', run).unwrap_or(run.len());
+    let (engine, layer) = if url_safe < standard { (&URL_SAFE, Layer::Base64Url) } else { (&STANDARD, Layer::Base64) };
+    let length = standard.max(url_safe);
+    Some((engine.decode(&run[..length - usize::from(length % 4 == 1)]).ok()?, layer))
 }
 
 pub(crate) struct Inflated {

@@ -130,7 +130,9 @@ impl Scanner {
         };
         // A stream starts with its code tables, which can fill more than a line.
         self.starved |= stream.end == StreamEnd::Cut && stream.bytes.is_empty() && !bytes.is_ascii();
-        if stream.bytes.is_empty() || !self.spend(stream.bytes.len()) {
+        // Noise often inflates to a little more noise, which must not count as layer upon layer.
+        let is_noise = stream.end != StreamEnd::Whole && !charset::looks_like_text(&stream.bytes);
+        if !self.spend(stream.bytes.len()) || is_noise || stream.bytes.is_empty() {
             return Vec::new();
         }
         let mut found = self.under(stream.layer, |scanner| scanner.bytes(&stream.bytes));

@@ -21,6 +21,12 @@ fn wrapped_base64() {
 }
 
 #[test]
+fn a_rule_under_base64_that_fills_its_last_line() {
+    let padded = format!("{}{}", response(), " ".repeat(57 - response().len() % 57));
+    finds(format!("{}\n-----\n", wrap(&base64(padded), 76, "\n")), &response());
+}
+
+#[test]
 fn plus_signs_lost_to_spaces() {
     for value in [base64(response()), wrap(&base64(response()), 64, "\n"), base64(deflate(response()))] {
         let spaced = value.replace('+', " ");

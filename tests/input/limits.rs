@@ -62,7 +62,6 @@ fn xml_breaks() {
 }
 
 #[test]
-#[ignore = "parses ten million nodes, which takes minutes unoptimised"]
 fn xml_nodes() {
     assert_refused(request_holding(&"<a/>x".repeat(5_000_001)), "10000000 nodes");
 }
@@ -132,6 +131,11 @@ fn entities_are_never_expanded() {
     let report = check(&[], format!("{doctype}{}", request().replace("saml</saml:Issuer>", "&a;&b;</saml:Issuer>")));
     assert_eq!(each(&report, "issuer"), json!(["https://news.example/&a;&b;"]));
     assert!(said(&report, "xml-malformed").contains("DOCTYPE"));
+}
+
+#[test]
+fn a_token_that_inflates_to_noise_again_and_again_is_not_layered() {
+    finds(format!("session [M1JCR21UK1Z3SjBnZzdvNFNmLzA=] sent {}", request()), &request());
 }
 
 /// Were any of these searched in quadratic time, the limit on work would end the search before the message.

@@ -18,6 +18,8 @@ fn a_prefix_on_every_line() {
     ];
     for prefix in prefixes {
         finds(prefixed(&format!("got\n{}\nall done", tall_response()), prefix), &tall_response()).repaired("prefix");
+        let declared = format!("<?xml version=\"1.0\"?>\n{}", tall_response());
+        finds(prefixed(&format!("got\n{}\nall done", html(&declared)), prefix), &declared);
         finds(prefixed(&format!("got\n{}\nall done", wrap(&base64(response()), 64, "\n")), prefix), &response());
     }
 }

@@ -100,6 +100,8 @@ fn literals_in_source_code() {
     let declared = format!("<?xml version='1.0' encoding='UTF-8'?>\n{}", response());
     finds(bytes(&declared), &declared);
     finds(bytes(&response()), &response());
+    let answer = sample("messages/xacml3-response.json").trim().to_owned();
+    finds(bytes(&answer), &answer);
     let value = base64(response());
     finds(format!("String saml = \"{}\";", wrap(&value, 70, "\" +\n        \"")), &response());
     finds(format!("String saml = \"{}\";", wrap(&value, 70, "\"\n        + \"")), &response());

@@ -44,6 +44,9 @@ impl Scanner {
         if after_key.starts_with('\\') {
             return Some(self.string_literal(text, start, b'"'));
         }
+        if text[start + 1..].starts_with('\\') {
+            return Some(self.string_literal(text, start, b'\''));
+        }
         let extent = extent::of_object(text, start);
         self.spend(extent.searched - start);
         (!extent.closed || mentions_xacml(&text[start..extent.end]))

@@ -49,7 +49,7 @@ impl Scanner {
         let start = memchr::memchr2_iter(b'&', b'\\', &text.as_bytes()[word.clone()])
             .map(|gap| word.start + gap)
             .filter(|&at| ESCAPED_BRACKETS.iter().any(|escape| text[at..].starts_with(escape)))
-            .find(|&at| self.spend(32) && opens_payload(&text[at..]))?;
+            .find(|&at| self.spend(32) && opens_payload(text, at))?;
         let prefix = lines::before(text, start);
         if text[start..].starts_with('\\') {
             let doubled = text[word.start..start].bytes().rev().take_while(|&byte| byte == b'\\').count();
@@ -76,22 +76,30 @@ fn escaped_length(text: &str, prefix: &str) -> usize {
         Some(b'\'') if head.contains("&#39;") => b'\'',
         _ => b'<',
     };
-    let is_foreign = |rest: &str| {
-        let line = clip(rest, 1024).split('\n').next().unwrap_or_default();
-        let content = lines::strip_shared(prefix, line).trim_start();
-        let opens_message =
-            || content.match_indices(" &").any(|(at, _)| markup::opens_message(&without_escapes(&content[at + 1..])));
-        !content.starts_with('&') && (lines::starts_record(line) || opens_message())
-    };
     let mut stops = memchr::memchr3_iter(b'<', quote, b'\n', text.as_bytes());
-    stops.find(|&at| text.as_bytes()[at] != b'\n' || is_foreign(&text[at + 1..])).unwrap_or(text.len())
+    stops.find(|&at| text.as_bytes()[at] != b'\n' || starts_foreign_line(&text[at + 1..], prefix)).unwrap_or(text.len())
 }
 
-/// Whether `text` is the start of a payload once all its escapes are undone.
-fn opens_payload(text: &str) -> bool {
+/// Whether the first line of `text` is another record, or holds another escaped message.
+fn starts_foreign_line(text: &str, prefix: &str) -> bool {
+    let line = clip(text, 1024).split('\n').next().unwrap_or_default();
+    let content = lines::strip_shared(prefix, line).trim();
+    let first_word = content.split(' ').next().unwrap_or_default();
+    let is_markup = content.starts_with('&') || first_word.contains("=&") || first_word.contains("=\"");
+    let is_wrapped_value = first_word == content && content.len() <= lines::WRAP_WIDTH;
+    let opens_message = |(at, _): (usize, &str)| markup::opens_message(&without_escapes(&content[at + 1..]));
+    !is_markup && !is_wrapped_value && (lines::starts_record(line) || content.match_indices(" &").any(opens_message))
+}
+
+/// Whether a payload starts at `start` once all its escapes are undone.
+fn opens_payload(text: &str, start: usize) -> bool {
     // The name alone rules out most, and costs little.
-    markup::may_open_payload(&without_escapes(clip(text, 96)))
-        && markup::root_name(&without_escapes(clip(text, 1024)), 0).is_some()
+    if !markup::may_open_payload(&without_escapes(clip(&text[start..], 96))) {
+        return false;
+    }
+    let (prefix, mut lines) = (lines::before(text, start), clip(&text[start..], 1024).split_inclusive('\n'));
+    let head: String = lines.next().into_iter().chain(lines.map(|line| lines::strip_shared(prefix, line))).collect();
+    markup::root_name(&without_escapes(&head), 0).is_some()
 }
 
 fn without_escapes(text: &str) -> String {

@@ -134,8 +134,10 @@ impl Scanner {
 
     fn base64(&mut self, run: &str) -> Vec<Payload> {
         match layers::decode_base64_run(run) {
-            Some((bytes, layer)) => self.under(layer, |scanner| scanner.bytes(&bytes)),
-            None => Vec::new(),
+            Some((bytes, layer)) if bytes.len() * 4 >= SHORTEST * 3 => {
+                self.under(layer, |scanner| scanner.bytes(&bytes))
+            }
+            _ => Vec::new(),
         }
     }
 }
