@@ -68,6 +68,9 @@ fn xml_nodes() {
 
 #[test]
 fn namespace_length() {
+    // What counts is the name and not its spelling, which canonical form may lengthen.
+    let escaped = request_holding(&format!("<a xmlns=\"{}\"/>", "&quot;".repeat(1000)));
+    assert_eq!(each(&report(escaped), "kind"), json!(["AuthnRequest"]));
     assert_limit(&request_holding(&format!("<a xmlns=\"{}\"/>", "u".repeat(1001))), "limit of 1000 bytes");
 }
 

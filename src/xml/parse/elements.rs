@@ -43,13 +43,13 @@ impl<'a> Builder<'a> {
         let text = self.text;
         let first = self.attributes.len();
         for (name, value) in &tag.attributes {
+            let resolved = self.attribute_value(value.clone());
             if let Some(prefix) = declared_prefix(&text[name.clone()]) {
-                if value.len() > limits::NAMESPACE_BYTES {
+                if resolved.as_deref().map_or(value.len(), str::len) > limits::NAMESPACE_BYTES {
                     return Err(Limit::NamespaceLength);
                 }
                 self.scope.bind(prefix, self.attributes.len() as u32);
             }
-            let resolved = self.attribute_value(value.clone());
             self.attributes.push(AttributeData { name: Name::default(), value: Span::of(value.clone()), resolved });
         }
         for (index, (name, _)) in tag.attributes.iter().enumerate() {
