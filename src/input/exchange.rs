@@ -1,10 +1,10 @@
 //! One HTTP request with its response, in the same shape for every capture format.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use aho_corasick::AhoCorasick;
 use jiff::{SignedDuration, Timestamp};
-use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
 use super::{Binding, Headers, Page, Payload, query, scan, secrets};
@@ -54,6 +54,8 @@ pub(crate) struct Exchange {
     /// The browser's own error, such as `net::ERR_BLOCKED_BY_RESPONSE`.
     pub(crate) error: Option<String>,
     pub(crate) cached: bool,
+    /// Whether a field of its body was a password input on an earlier page, whatever its name.
+    pub(crate) typed_password: bool,
     /// Whether its export holds cookies at all. If not, a missing cookie means nothing.
     pub(crate) shows_cookies: bool,
     pub(crate) blocked_cookies: Vec<BlockedCookie>,
@@ -62,7 +64,13 @@ pub(crate) struct Exchange {
 
 /// A body without any of these holds no payload, and is not searched.
 const MARKS: [&str; 9] =
-    ["SAML", "samlRe", "wresult", "xacml", "PHNhbWw", "PD94bWw", "AttributeId", "\"Decision\"", "RequestSecurityToken"];
+    ["SAML", "samlRe", "wresult", "xacml", "PHNhbWw", "PD94bWw", "AttributeId", "\"Decision", "RequestSecurityToken"];
+
+pub(super) fn may_hold_payload(text: &[u8]) -> bool {
+    static SEARCH: LazyLock<Option<AhoCorasick>> =
+        LazyLock::new(|| AhoCorasick::builder().match_kind(aho_corasick::MatchKind::LeftmostFirst).build(MARKS).ok());
+    SEARCH.as_ref().is_none_or(|search| search.find(text).is_some())
+}
 
 impl Exchange {
     pub(crate) fn url(&self) -> Url<'_> {
@@ -103,7 +111,14 @@ impl Exchange {
     /// Whether a script made the request, and no page was loaded.
     pub(crate) fn is_scripted(&self) -> bool {
         matches!(self.resource_type.as_str(), "xhr" | "fetch" | "ping" | "preflight")
-            || self.request_headers.get("sec-fetch-dest") == Some("empty")
+            || match self.request_headers.get("sec-fetch-dest") {
+                Some(destination) => destination == "empty",
+                None => {
+                    let sends_json = self.request_headers.get("content-type").is_some_and(|kind| kind.contains("json"));
+                    self.resource_type.is_empty()
+                        && (sends_json || self.request_headers.get("x-requested-with") == Some("XMLHttpRequest"))
+                }
+            }
     }
 
     /// Images, styles, scripts and the like.
@@ -123,8 +138,16 @@ impl Exchange {
 
     pub(crate) fn sends_password(&self) -> bool {
         let names = |body: &String| secrets::field_names(body).iter().any(|name| secrets::is_password_name(name));
-        self.payloads.iter().all(|(place, _)| *place == Place::Response)
-            && self.request_body.as_ref().is_some_and(names)
+        // AD FS posts the password to a URL that still has the request in it.
+        let is_posted = |(place, own): &(Place, Arc<Payload>)| {
+            *place == Place::Request && own.transport.binding != Some(Binding::Redirect)
+        };
+        self.typed_password || !self.payloads.iter().any(is_posted) && self.request_body.as_ref().is_some_and(names)
+    }
+
+    /// Whether the response is something that a user would read.
+    pub(super) fn is_page(&self) -> bool {
+        self.response_type.contains("html") || self.status >= 400
     }
 
     /// Finds the payloads and sums up the page. Every reader calls this once on each exchange.
@@ -138,7 +161,7 @@ impl Exchange {
             return Vec::new();
         }
         let body = self.response_body.as_deref().unwrap_or_default();
-        if self.page.is_none() && !body.is_empty() && (self.response_type.contains("html") || self.status >= 400) {
+        if self.page.is_none() && !body.is_empty() && self.is_page() {
             self.page = Some(Page::read(body));
         }
         let location = self.location().unwrap_or_default();
@@ -150,7 +173,7 @@ impl Exchange {
             (Place::Response, location.as_str(), false),
             (Place::Response, body, true),
         ] {
-            if !MARKS.iter().any(|mark| memmem::find(text.as_bytes(), mark.as_bytes()).is_some()) {
+            if !may_hold_payload(text.as_bytes()) {
                 continue;
             }
             let scan = scan::text(text);

@@ -1,9 +1,16 @@
 //! What the readers of all capture formats share: which bodies are kept, and what the export lacks.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Capture, Exchange, GapKind, Item, Place, Recorded, is_masked};
+use super::exchange::may_hold_payload;
+use super::{Capture, Exchange, GapKind, Item, Place, Recorded, is_masked, secrets};
 use crate::base::limits::{self, Limit};
+
+/// An answer of Adobe's API up to this size is always kept.
+const API_ANSWER_BYTES: usize = 1 << 15;
+/// A larger body is kept only for a payload in it.
+const SPARE_BODY_BYTES: usize = 1 << 16;
 
 /// Gathers the exchanges of one export, keeping only the bodies that can matter.
 pub(crate) struct Export {
@@ -11,11 +18,13 @@ pub(crate) struct Export {
     source: Arc<str>,
     /// How many more bytes of bodies that are merely nice to see may be kept.
     spare: usize,
+    /// The names of the password inputs on the pages so far.
+    password_fields: HashSet<String>,
 }
 
 impl Export {
     pub(crate) fn new(source: &Arc<str>) -> Self {
-        Self { capture: Capture::default(), source: source.clone(), spare: 4 << 20 }
+        Self { capture: Capture::default(), source: source.clone(), spare: 4 << 20, password_fields: HashSet::new() }
     }
 
     pub(super) fn incomplete(&mut self, text: impl Into<String>, advice: &str) {
@@ -31,28 +40,38 @@ impl Export {
         if self.capture.items.len() > limits::ITEMS { Err(Limit::Items) } else { Ok(()) }
     }
 
+    /// Whether a response body, still in its JSON escapes, is worth decoding.
+    pub(super) fn has_use_for(&self, exchange: &Exchange, body: &[u8]) -> bool {
+        body.len() <= self.spare.clamp(API_ANSWER_BYTES, SPARE_BODY_BYTES)
+            || exchange.is_page()
+            || may_hold_payload(body)
+    }
+
     /// `recorded` holds a redacted copy's verdicts, one for each payload of the exchange.
     pub(crate) fn add(&mut self, mut exchange: Exchange, recorded: Vec<Recorded>) {
         if exchange.source.is_empty() {
             exchange.source = self.source.clone();
         }
+        secrets::drop_typed(&mut exchange, &self.password_fields);
         for limit in exchange.examine() {
             self.capture.note_limit(&self.source, limit);
         }
+        self.password_fields.extend(exchange.page.iter().flat_map(|page| &page.password_fields).cloned());
         for ((_, payload), recorded) in exchange.payloads.iter_mut().zip(recorded) {
             Arc::make_mut(payload).recorded = Some(recorded);
         }
-        let is_api = exchange.url.contains("/api/v") || exchange.url.contains("/adobe-services/");
+        let is_api = exchange.url.contains(".adobe.com/api/") || exchange.url.contains("/adobe-services/");
         let typed_password = exchange.sends_password();
         for (place, body) in
             [(Place::Request, &mut exchange.request_body), (Place::Response, &mut exchange.response_body)]
         {
             let size = body.as_ref().map_or(0, String::len);
-            let telling = if place == Place::Request { typed_password || size < 1024 } else { is_api && size < 8192 };
+            let telling =
+                if place == Place::Request { typed_password || size < 1024 } else { is_api && size < API_ANSWER_BYTES };
             if telling || exchange.payloads.iter().any(|(own, _)| *own == place) {
                 continue;
             }
-            match self.spare.checked_sub(size).filter(|_| size <= 1 << 16) {
+            match self.spare.checked_sub(size).filter(|_| size <= SPARE_BODY_BYTES) {
                 Some(left) => self.spare = left,
                 None => *body = None,
             }

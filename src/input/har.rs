@@ -1,5 +1,7 @@
 //! HAR entries, in the dialects of browsers and proxies. Every field may be missing or of another type.
 
+use std::ops::Range;
+
 use jiff::{SignedDuration, Timestamp};
 use serde::Deserialize;
 use serde_json::Value;
@@ -55,9 +57,26 @@ struct Content<'a> {
     text: Option<&'a RawValue>,
 }
 
+/// Adds an entry whose `longest` string is its response body, without parsing that. Says whether it is one.
+pub(super) fn add_with_large_body(item: &[u8], longest: Range<usize>, export: &mut Export) -> bool {
+    const STAND_IN: &str = "\"\\u0000\"";
+    if longest.len() < 4096 || item.get(longest.end).is_none() {
+        return false;
+    }
+    let literal = longest.start - 1..longest.end + 1;
+    let without = [&item[..literal.start], STAND_IN.as_bytes(), &item[literal.end..]].concat();
+    let lost_its_body = |entry: &Entry| {
+        let text = entry.response.as_ref().and_then(|response| response.content.as_ref()?.text);
+        text.is_some_and(|text| text.get() == STAND_IN)
+    };
+    let entry = serde_json::from_slice::<Entry>(&without).ok().filter(lost_its_body);
+    entry.map(|entry| entry.add_to(export, Some(&item[literal]))).is_some()
+}
+
 impl Content<'_> {
-    fn body(&self) -> Option<String> {
-        let literal = self.text?.get();
+    /// `lifted` is the body's string literal, if that was taken out before parsing.
+    fn body(&self, lifted: Option<&[u8]>) -> Option<String> {
+        let literal = &*charset::lenient(lifted.or(self.text.map(|text| text.get().as_bytes()))?);
         // Half a surrogate pair, where a browser cut the text, is not worth losing the rest for.
         let lenient = || Some(layers::unescape_backslashes(literal.strip_prefix('"')?.strip_suffix('"')?));
         decode_body(serde_json::from_str(literal).ok().or_else(lenient)?, &self.encoding)
@@ -81,7 +100,7 @@ pub(super) fn name_values(list: &Value) -> impl Iterator<Item = (&str, &str)> {
 }
 
 impl Entry<'_> {
-    pub(super) fn add_to(self, export: &mut Export) {
+    pub(super) fn add_to(self, export: &mut Export, lifted: Option<&[u8]>) {
         let extension = self.extension.unwrap_or_default();
         if let Some(pasted) = extension.pasted {
             let payload =
@@ -108,11 +127,13 @@ impl Entry<'_> {
             cached: !matches!(self.from_cache, Value::Null | Value::Bool(false)),
             page: extension.page,
             shows_cookies: extension.shows_cookies,
+            typed_password: extension.typed_password,
             blocked_cookies: extension.blocked_cookies,
             ..Exchange::default()
         };
-        if !exchange.is_asset() {
-            exchange.response_body = content.and_then(Content::body);
+        let is_plain = content.is_some_and(|content| content.encoding.is_null());
+        if !exchange.is_asset() && !lifted.is_some_and(|body| is_plain && !export.has_use_for(&exchange, body)) {
+            exchange.response_body = content.and_then(|content| content.body(lifted));
         }
         return_body_to_its_post(&mut exchange, export);
         export.add(exchange, extension.recorded);

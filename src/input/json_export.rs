@@ -40,10 +40,13 @@ pub(super) fn read(name: &Arc<str>, input: impl BufRead) -> Result<Capture, Read
     let mut export = Export::new(name);
     let mut tracer = None;
     let mut unreadable = 0;
-    let outline = json_items::for_each(input, |item| {
+    let outline = json_items::for_each(input, |item, longest| {
+        if har::add_with_large_body(item, longest, &mut export) {
+            return export.check_size();
+        }
         let item = charset::lenient(item);
         if let Ok(entry) = serde_json::from_str::<har::Entry>(&item) {
-            entry.add_to(&mut export);
+            entry.add_to(&mut export, None);
         } else if let Some(request) = serde_json::from_str(&item).ok().filter(Tracer::wrote) {
             tracer.get_or_insert_with(Tracer::new).add(&request, &mut export);
         } else {

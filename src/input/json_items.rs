@@ -1,6 +1,7 @@
 //! Cuts the entries out of a JSON export one at a time, so that a huge file needs little memory.
 
 use std::io::{self, BufRead};
+use std::ops::Range;
 
 use crate::base::limits::{self, Limit};
 
@@ -31,15 +32,18 @@ struct Splitter {
     last_member: usize,
     /// Where the content of the string being read starts, and whether it has grown too long.
     string: Option<(usize, bool)>,
+    /// The content of the entry's longest string, which is nearly always a body.
+    longest: Range<usize>,
     /// Whether a terminal's colour code is being skipped.
     in_colour: bool,
     elided: bool,
 }
 
-/// Calls `on_item` with each object in the `entries`, `requests` or top-level array, or under a numbered key.
+/// Calls `on_item` with each object in the `entries`, `requests` or top-level array, or under a numbered key,
+/// and with the place of its longest string.
 pub(super) fn for_each(
     mut reader: impl BufRead,
-    mut on_item: impl FnMut(&[u8]) -> Result<(), Limit>,
+    mut on_item: impl FnMut(&[u8], Range<usize>) -> Result<(), Limit>,
 ) -> io::Result<Outline> {
     let mut splitter = Splitter::default();
     while let chunk @ [_, ..] = reader.fill_buf()? {
@@ -49,7 +53,7 @@ pub(super) fn for_each(
     }
     let Splitter { rest, item, last_member, .. } = splitter;
     if !item.is_empty() && last_member > 0 {
-        on_item(&[&item[..last_member], b"}"].concat()).map_err(io::Error::other)?;
+        on_item(&[&item[..last_member], b"}"].concat(), 0..0).map_err(io::Error::other)?;
     }
     Ok(Outline { rest, unfinished: item, cut: splitter.depth > 0, elided: splitter.elided })
 }
@@ -58,12 +62,31 @@ fn ends_in_escape(text: &[u8]) -> bool {
     text.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1
 }
 
+/// The first quote that is not escaped. Bodies are full of those that are, so blocks of them are skipped at once.
+fn closing_quote(chunk: &[u8], escaped: impl Fn(usize) -> bool) -> Option<usize> {
+    const BLOCK: usize = 64;
+    let may_close =
+        |start: usize| match chunk.get(start.wrapping_sub(2)..).and_then(<[u8]>::first_chunk::<{ BLOCK + 2 }>) {
+            // Without branches, so that the compiler can do the whole block in a few instructions.
+            Some(bytes) => (0..BLOCK).fold(false, |any, at| {
+                any | (bytes[at + 2] == b'"') & ((bytes[at + 1] != b'\\') | (bytes[at] == b'\\'))
+            }),
+            None => true,
+        };
+    let mut blocks = (0..chunk.len()).step_by(BLOCK).filter(|&start| may_close(start));
+    blocks.find_map(|start| (start..chunk.len().min(start + BLOCK)).find(|&at| chunk[at] == b'"' && !escaped(at)))
+}
+
 impl Splitter {
     fn buffer(&mut self) -> &mut Vec<u8> {
         if self.item_depth.is_some() { &mut self.item } else { &mut self.rest }
     }
 
-    fn feed(&mut self, mut chunk: &[u8], on_item: &mut impl FnMut(&[u8]) -> Result<(), Limit>) -> Result<(), Limit> {
+    fn feed(
+        &mut self,
+        mut chunk: &[u8],
+        on_item: &mut impl FnMut(&[u8], Range<usize>) -> Result<(), Limit>,
+    ) -> Result<(), Limit> {
         while let Some((&byte, after)) = chunk.split_first() {
             if let Some((start, too_long)) = self.string {
                 chunk = self.feed_string(chunk, start, too_long);
@@ -75,7 +98,7 @@ impl Splitter {
             } else if !byte.is_ascii_whitespace() {
                 self.structure(byte);
                 if self.item_depth == Some(self.depth) {
-                    on_item(&self.item)?;
+                    on_item(&self.item, std::mem::take(&mut self.longest))?;
                     self.item.clear();
                     self.item_depth = None;
                 }
@@ -91,7 +114,7 @@ impl Splitter {
             let run = chunk[..at].iter().rev().take_while(|&&byte| byte == b'\\').count();
             (run % 2 == 1) != (run == at && carried)
         };
-        let close = memchr::memchr_iter(b'"', chunk).find(|&at| !escaped(at));
+        let close = closing_quote(chunk, escaped);
         let taken = close.unwrap_or(chunk.len());
         too_long |= buffer.len() - start + taken > limits::INFLATED_BYTES;
         if too_long {
@@ -100,7 +123,11 @@ impl Splitter {
         } else {
             buffer.extend_from_slice(&chunk[..taken]);
         }
+        let content = start..buffer.len();
         buffer.extend(close.map(|_| b'"'));
+        if self.item_depth.is_some() && close.is_some() && content.len() > self.longest.len() {
+            self.longest = content;
+        }
         self.elided |= too_long;
         self.string = close.is_none().then_some((start, too_long));
         &chunk[close.map_or(taken, |at| at + 1)..]

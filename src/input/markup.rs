@@ -54,8 +54,19 @@ const COMMON: &[&str] = &[
     "KeyDescriptor",
 ];
 
-const CONFIRMATIONS: &[&str] =
-    &[":tc:", "SAML", "saml", "xacml", "xmldsig", "xmlenc", "/trust", "AttributeId", "AttributeValue", "Decision>"];
+const CONFIRMATIONS: &[&str] = &[
+    ":tc:",
+    "SAML",
+    "saml",
+    "xacml",
+    "xmldsig",
+    "xmlenc",
+    "/trust",
+    "AttributeId",
+    "AttributeValue",
+    "Decision>",
+    "faultcode>",
+];
 
 /// The name of the tag, where it starts at `at`.
 pub(super) fn name_at(text: &str, at: usize) -> &str {

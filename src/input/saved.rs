@@ -37,6 +37,7 @@ pub(super) struct EntryExtension {
     /// `startedDateTime` is only a placeholder.
     pub(super) untimed: bool,
     pub(super) shows_cookies: bool,
+    pub(super) typed_password: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) page: Option<Page>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -169,6 +170,7 @@ fn exchange_entry(exchange: &Exchange, extension: EntryExtension) -> Value {
             source: exchange.source.to_string(),
             untimed: exchange.started.is_none(),
             shows_cookies: exchange.shows_cookies,
+            typed_password: exchange.typed_password,
             page: exchange.page.clone(),
             blocked_cookies: exchange.blocked_cookies.clone(),
             ..extension

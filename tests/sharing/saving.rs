@@ -1,8 +1,8 @@
 //! A saved capture is plain HAR 1.2, and reopens to the same analysis in every later release.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::common::{check, run};
+use crate::common::{check, run, sample};
 use crate::{Case, corpus_cases, sample_cases};
 
 /// Without what depends on the present, which moves between two runs.
@@ -96,4 +96,22 @@ fn a_newer_format_is_refused_by_name() {
     let output = run(&["check"], har.replace("\"version\": 1,", "\"version\": 99,"));
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("format version 99"));
+}
+
+#[test]
+fn passwords_go_under_any_name_and_in_any_place() {
+    let renamed =
+        sample("captures/login.har").replace("name=\\\"password\\\"", "name=\\\"k7\\\"").replace("&password=", "&k7=");
+    let mut har: Value = serde_json::from_str(&renamed).unwrap();
+    let request = &mut har["log"]["entries"][0]["request"];
+    request["url"] = "https://news.example/?user=a&pwd=in-the-url".into();
+    request["headers"] = json!([{"name": "Authorization", "value": "Basic YTppbi10aGUtaGVhZGVy"}]);
+    let saved = String::from_utf8(run(&["save", "-o", "-"], har.to_string()).stdout).unwrap();
+    for secret in ["not-a-real-password", "in-the-url", "YTppbi10aGUtaGVhZGVy"] {
+        assert!(har.to_string().contains(secret) && !saved.contains(secret), "{secret}");
+    }
+    assert!(
+        saved.contains("&k7=")
+            && check(&[], saved)["steps"].as_array().unwrap().iter().any(|step| step["label"] == "password")
+    );
 }
