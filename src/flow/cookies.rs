@@ -115,7 +115,7 @@ impl Reason {
         matches!(self, Self::Domain(_) | Self::HostOnly(_) | Self::Path(_) | Self::Unknown)
     }
 
-    fn from_browser(word: &str) -> Option<Self> {
+    fn from_browser(word: &str, exchange: &Exchange) -> Option<Self> {
         Some(match word.trim_start_matches("Schemeful") {
             "SameSiteStrict" => Self::SameSiteStrict,
             "SameSiteLax" => Self::SameSiteLax,
@@ -123,6 +123,8 @@ impl Reason {
             "SameSiteNoneInsecure" => Self::NoneWithoutSecure,
             "SecureOnly" => Self::Secure,
             "NotOnPath" | "DomainMismatch" | "InvalidDomain" => return None,
+            // This is Chromium's word for its setting that blocks third-party cookies.
+            "UserPreferences" if exchange.is_in_frame() || exchange.is_scripted() => Self::ThirdParty,
             word if word.starts_with("ThirdParty") => Self::ThirdParty,
             word => Self::Browser(word.to_owned()),
         })
@@ -236,8 +238,10 @@ pub(super) fn follow(flow: &Flow) -> Vec<Vec<Withheld>> {
             let sent: HashSet<&str> = exchange.sent_cookies().map(|(name, _)| name).collect();
             for (cookie, set_in, _) in jar.iter().filter(|(cookie, ..)| !sent.contains(cookie.name)) {
                 let blocked = exchange.blocked_cookies.iter().chain(&flow.exchanges[*set_in].blocked_cookies);
-                let told =
-                    blocked.filter(|own| own.name == cookie.name).find_map(|own| Reason::from_browser(&own.reason));
+                let reasons = blocked.filter(|own| own.name == cookie.name);
+                let told = reasons
+                    .filter_map(|own| Reason::from_browser(&own.reason, exchange))
+                    .min_by_key(|own| *own == Reason::ThirdParty);
                 let (confirmed, reason) = (told.is_some(), told.unwrap_or_else(|| cookie.why_not_sent(exchange)));
                 withheld.push(Withheld { name: cookie.name.to_owned(), set_in: *set_in, reason, confirmed });
             }

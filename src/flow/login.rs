@@ -192,6 +192,10 @@ fn kind(flow: &Flow, login: &Login) -> LoginKind {
             LoginKind::IdpInitiated
         }
         Some(true) => LoginKind::Interactive,
+        // An IdP that refuses at once shows no page either.
+        Some(false) if login.response.is_some_and(|response| !flow.messages[response].is_success()) => {
+            LoginKind::Unknown
+        }
         Some(false) => LoginKind::Silent,
         None => LoginKind::Unknown,
     }

@@ -136,8 +136,10 @@ fn login_state(
                 .business_rules
                 .as_ref()
                 .and_then(|rules| Some(shift(login.time?, rules.lifetime(login.network())?)));
+            // Adobe's token has a lifetime of its own, which no assertion shows.
+            let through_adobe = crate::protocol::adobe::environment(&format!("//{}", login.sp_host)).is_some();
             by_rule
-                .or(login.session_end)
+                .or(login.session_end.filter(|_| !through_adobe))
                 .map_or("logged in (inferred)".into(), |end| format!("logged in, {} (inferred)", until(end, now)))
         }
         Outcome::Failure if login.is_replay => "refused the repeat".into(),

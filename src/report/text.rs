@@ -60,7 +60,7 @@ fn findings(sheet: &mut Sheet, analysis: &Analysis, everything: bool) {
         sheet.indented(if nested { 6 } else { 2 }, |sheet| finding::full(sheet, analysis, index));
     }
     let quiet = analysis.findings.iter().filter(|own| own.quiet).count();
-    if quiet > 0 && !everything {
+    if quiet > 0 && !everything && analysis.cause().is_none() {
         sheet.gap();
         sheet.text(
             Tone::Dim,

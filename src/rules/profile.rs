@@ -38,7 +38,7 @@ static REPLAYED: Rule = Rule {
     title: "the same assertion was delivered twice",
     about: "An SP must accept a bearer assertion only once. Reload, Back, a double submit or a caching proxy sends it again.",
     actor: Actor::Sp,
-    fix: "Answer the ACS POST with a redirect, so that Reload does not repeat it. The user can log in again.",
+    fix: "Have the user log in again, without Back or Reload. If it recurs, redirect after the ACS POST, and send the IdP's form with Cache-Control: no-store.",
     spec: "SAML profiles 4.1.4.5",
 };
 
