@@ -22,6 +22,7 @@ pub(crate) use signature::{Check, Signature, Status, Trust};
 pub(crate) use trust::Keyring;
 
 use crate::base::limits::Limit;
+use crate::base::text::excerpt;
 use crate::protocol::Message;
 
 /// A message that has been decrypted and verified as far as the keys allow.
@@ -31,6 +32,8 @@ pub(crate) struct Examined {
     /// A query signature first, then in document order.
     pub(crate) signatures: Vec<Signature>,
     pub(crate) decryptions: Vec<Decryption>,
+    /// Its ID and NameID, so that a search through thousands need not visit each tree.
+    pub(crate) keywords: String,
 }
 
 impl Deref for Examined {
@@ -44,7 +47,9 @@ impl Deref for Examined {
 impl Examined {
     pub(crate) fn new(mut message: Message, keyring: &Keyring) -> Result<Self, Limit> {
         let decryptions = decrypt::open_all(&mut message, keyring)?;
-        let mut examined = Self { message, signatures: Vec::new(), decryptions };
+        let user = message.name_id().map(|name_id| name_id.value()).unwrap_or_default();
+        let keywords = format!("{} {}", message.id().unwrap_or_default(), excerpt(&user));
+        let mut examined = Self { message, signatures: Vec::new(), decryptions, keywords };
         examined.verify(keyring)?;
         Ok(examined)
     }

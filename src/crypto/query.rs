@@ -32,7 +32,9 @@ pub(super) fn verify(message: &Message, keyring: &Keyring) -> Option<Signature> 
         return Some(Signature { obstacle: Some("this is a redacted copy".into()), ..unchecked() });
     }
     let mut signature = check(&join(&query.signed));
-    if signature.value == Check::Fails {
+    if signature.value != Check::Holds && query.looks_cut() {
+        signature.obstacle = Some("it is cut off".into());
+    } else if signature.value == Check::Fails {
         let restored = re_encodings(query).map(|signed| check(&signed)).find(|other| other.value == Check::Holds);
         match restored {
             // The paste had no encoding of its own, so the one that verifies was the original.

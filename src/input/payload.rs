@@ -134,6 +134,14 @@ pub(crate) struct QuerySignature {
     pub(crate) re_encoded: bool,
 }
 
+impl QuerySignature {
+    /// Whether the value is absent, or of a length that no usual RSA key gives.
+    pub(crate) fn looks_cut(&self) -> bool {
+        let bytes = self.value.trim_end_matches('=').len() * 3 / 4;
+        !super::is_masked(&self.value) && (bytes == 0 || self.algorithm.contains("rsa") && !bytes.is_multiple_of(64))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     /// The file's name, or a label such as `paste 2`.

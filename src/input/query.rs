@@ -31,14 +31,20 @@ fn parameter<'a>(word: &'a str, name: &str, at: usize) -> Parameter<'a> {
     let value = word[at + name.len() + 1..].split(['&', '#']).next().unwrap_or_default();
     let query = query.split('#').next().unwrap_or(query);
     let raw = |wanted: &str| pairs(query).find(|(key, _)| *key == wanted).map(|(_, value)| value);
-    let signature = raw("SigAlg").zip(raw("Signature")).map(|(algorithm, signature)| QuerySignature {
-        signed: signed_parameters(name, value, raw("RelayState"), algorithm),
-        algorithm: percent_decode(algorithm).into_owned(),
-        // The URL may end a sentence, or be set in bold.
-        value: percent_decode(signature.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '*', '\'']))
-            .replace(' ', "+"),
-        re_encoded: false,
-    });
+    // A URL that ends in its SigAlg has lost the signature that was to follow.
+    let lost =
+        pairs(query).last().is_some_and(|(key, _)| key == "SigAlg" || "Signature".starts_with(key)).then_some("");
+    let signature =
+        raw("SigAlg").zip(raw("Signature").or(lost.filter(|_| url.is_some()))).map(|(algorithm, signature)| {
+            QuerySignature {
+                signed: signed_parameters(name, value, raw("RelayState"), algorithm),
+                algorithm: percent_decode(algorithm).into_owned(),
+                // The URL may end a sentence, or be set in bold.
+                value: percent_decode(signature.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '*', '\'']))
+                    .replace(' ', "+"),
+                re_encoded: false,
+            }
+        });
     let transport = Transport {
         binding: url.map(|_| Binding::Redirect),
         parameter: Some(name.into()),

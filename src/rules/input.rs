@@ -106,6 +106,10 @@ fn message(subject: &Subject, out: &mut Vec<Finding>) {
     if payload.stream_cut && !out.iter().any(|finding| finding.is(&TRUNCATED)) {
         out.push(TRUNCATED.found("The compressed stream stops early or is damaged, though the XML in it is whole."));
     }
+    let query_is_unsound = message.signatures.first().is_some_and(|own| own.obstacle.is_some());
+    if query_is_unsound && payload.transport.signature.as_ref().is_some_and(|query| query.looks_cut()) {
+        out.push(TRUNCATED.found("The URL stops before the end of its Signature parameter."));
+    }
     if let Some(error) = &message.json_error {
         let rule = if error.starts_with("EOF") { &TRUNCATED } else { &MALFORMED };
         out.push(rule.found(format!("The JSON cannot be read whole: {error}.")));

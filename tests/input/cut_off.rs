@@ -96,3 +96,14 @@ fn cut_json_ends_with_its_line() {
     assert_eq!(each(&report, "line"), json!([1, 2]));
     assert_eq!(report["cause"], "payload-truncated");
 }
+
+#[test]
+fn a_url_cut_in_its_signature_is_truncated_and_blames_no_one() {
+    let url = sample("messages/request-redirect.txt");
+    let (algorithm, value) = (url.find("SigAlg=").unwrap(), url.find("&Signature=").unwrap());
+    for end in [algorithm + 20, value, value + 5, value + 11, value + 200] {
+        let report = crate::common::check(&["--cert", "keys/sp.crt"], &url[..end]);
+        assert_eq!(report["cause"], "payload-truncated", "{end}");
+        assert_eq!(report["messages"][0]["signatures"][0]["status"], "unverifiable", "{end}");
+    }
+}
