@@ -171,7 +171,8 @@ impl Message {
         let holder = match core.name() {
             "Assertion" => return vec![Assertion(core)],
             "EncryptedAssertion" | "Response" => Some(core),
-            _ => core.find("RequestedSecurityToken"),
+            _ if self.protocol == Protocol::WsFed => core.find("RequestedSecurityToken"),
+            _ => None,
         };
         holder.into_iter().flat_map(|holder| readable_children(holder, "Assertion")).map(Assertion).collect()
     }

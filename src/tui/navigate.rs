@@ -20,6 +20,7 @@ pub(super) fn matches(text: &str, query: &str) -> bool {
         [] => false,
         _ if query.chars().any(char::is_uppercase) => text.contains(query),
         _ if !query.is_ascii() => text.to_lowercase().contains(query),
+        wanted if text.len() > 256 => memchr::memmem::find(&text.as_bytes().to_ascii_lowercase(), wanted).is_some(),
         wanted @ [first, ..] => memchr::memchr2_iter(*first, first.to_ascii_uppercase(), text.as_bytes())
             .any(|at| text.as_bytes().get(at..at + wanted.len()).is_some_and(|part| part.eq_ignore_ascii_case(wanted))),
     }
@@ -248,12 +249,11 @@ impl App {
                     let url = step.exchange.map_or("", |exchange| {
                         analysis.flow.exchanges[exchange].url.split('?').next().unwrap_or_default()
                     });
-                    let message = step.message.map(|message| &analysis.flow.messages[message]);
-                    let user = message
-                        .and_then(|message| message.name_id())
-                        .map(|name_id| name_id.value())
-                        .unwrap_or_default();
-                    any(&[&step.label, url, &user, message.and_then(|message| message.id()).unwrap_or_default()])
+                    any(&[
+                        &step.label,
+                        url,
+                        step.message.map_or("", |message| &analysis.flow.messages[message].keywords),
+                    ])
                 });
                 row.map(|row| self.move_timeline_to(self.timeline.steps[row])).map(|()| String::new())
             }

@@ -91,7 +91,9 @@ impl SourcePane {
     fn lay_out(&self, text: &str, scope: Node) -> Vec<Piece> {
         let clipped = |span: Range<usize>| span.start..span.start + clip(&text[span], SCOPE_BYTES).len();
         if !self.exact {
-            let lines = display::pretty_lines(scope, true, 20_000).into_iter();
+            let lines =
+                display::pretty_lines(scope, true, if scope.span().len() > SCOPE_BYTES { 2000 } else { usize::MAX })
+                    .into_iter();
             return lines
                 .flat_map(|line| {
                     cut(text, clipped(line.span), false)
