@@ -99,9 +99,8 @@ impl Message {
     /// What an ArtifactResponse holds; for any other message, the root.
     pub(crate) fn core(&self) -> Node<'_> {
         let root = self.root();
-        let held =
-            root.elements().find(|node| !matches!(node.name(), "Issuer" | "Signature" | "Extensions" | "Status"));
-        held.filter(|_| root.name() == "ArtifactResponse").unwrap_or(root)
+        let is_held = |node: &Node| !matches!(node.name(), "Issuer" | "Signature" | "Extensions" | "Status");
+        if root.name() == "ArtifactResponse" { root.elements().find(is_held).unwrap_or(root) } else { root }
     }
 
     pub(crate) fn kind(&self) -> &str {
@@ -189,7 +188,7 @@ impl Message {
     pub(crate) fn attributes(&self) -> Vec<SamlAttribute<'_>> {
         match self.assertions().first() {
             Some(assertion) => attributes_in(assertion.0),
-            None if self.protocol == Protocol::Xacml => Vec::new(),
+            None if self.protocol == Protocol::Xacml || self.is_metadata() => Vec::new(),
             None => attributes_in(self.core()),
         }
     }

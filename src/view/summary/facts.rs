@@ -39,10 +39,24 @@ impl Facts {
 
 pub(super) fn facts(analysis: &Analysis, index: usize) -> Vec<Fact> {
     let message = &analysis.flow.messages[index];
-    let (core, payload, judged) = (message.core(), &message.payload, analysis.judged[index]);
-    let when = |time: Timestamp| format!("{}, {}", show(time), relative(time, judged.instant));
     let mut facts = Facts::default();
-    facts.add("From", message.sender().or(core.get("entityID").map(Into::into)));
+    if message.is_metadata() {
+        metadata_facts(&mut facts, message.core());
+    } else {
+        message_facts(&mut facts, message, analysis.judged[index].instant);
+    }
+    protection_facts(&mut facts, message);
+    let payload = &message.payload;
+    let line = payload.origin.line.filter(|line| *line > 1).map(|line| format!(", line {line}"));
+    facts.add("Decoded from", Some(payload.describe_layers()));
+    facts.add("Found in", Some(format!("{}{}", payload.origin.source, line.unwrap_or_default())));
+    facts.0
+}
+
+fn message_facts(facts: &mut Facts, message: &Examined, judged: Timestamp) {
+    let (core, payload) = (message.core(), &message.payload);
+    let when = |time: Timestamp| format!("{}, {}", show(time), relative(time, judged));
+    facts.add("From", message.sender());
     facts.add("To", core.get("Destination").or(payload.transport.url.as_deref()));
     facts.add("Issued", message.issue_instant().map(when));
     facts.add("ID", message.id());
@@ -64,7 +78,7 @@ pub(super) fn facts(analysis: &Analysis, index: usize) -> Vec<Fact> {
         );
     }
     if message.is("AuthnRequest") {
-        request_facts(&mut facts, message, core);
+        request_facts(facts, message, core);
     }
     let format =
         |name_id: Node| name_id.get("Format").map(|format| format!(" ({})", uris::short(format))).unwrap_or_default();
@@ -83,16 +97,16 @@ pub(super) fn facts(analysis: &Analysis, index: usize) -> Vec<Fact> {
     }
     facts.add("Session", Some(list(message.session_indexes())));
     facts.add("RelayState", payload.transport.relay_state.as_deref());
-    if message.is_metadata() {
-        metadata_facts(&mut facts, core);
-    }
     if message.is_authz_query() {
-        query_facts(&mut facts, core);
+        query_facts(facts, core);
     }
+}
+
+fn protection_facts(facts: &mut Facts, message: &Examined) {
     for signature in message.signatures.iter().take(8) {
         let (tone, state) = signature_state(message, signature);
         facts.toned("Signature", tone, format!("on the {}: {state}", signature.covers));
-        if payload.recorded.is_none() {
+        if message.payload.recorded.is_none() {
             facts.toned("", Tone::Dim, signature_checks(signature));
         }
     }
@@ -112,16 +126,6 @@ pub(super) fn facts(analysis: &Analysis, index: usize) -> Vec<Fact> {
             format!("{state} ({})", list(decryption.algorithms.iter().map(|uri| uris::short(uri)))),
         );
     }
-    facts.add("Decoded from", Some(payload.describe_layers()));
-    facts.add(
-        "Found in",
-        Some(format!(
-            "{}{}",
-            payload.origin.source,
-            payload.origin.line.filter(|line| *line > 1).map(|line| format!(", line {line}")).unwrap_or_default()
-        )),
-    );
-    facts.0
 }
 
 fn request_facts(facts: &mut Facts, message: &Examined, request: Node) {
@@ -144,6 +148,8 @@ fn request_facts(facts: &mut Facts, message: &Examined, request: Node) {
 }
 
 fn metadata_facts(facts: &mut Facts, root: Node) {
+    facts.add("From", root.get("entityID"));
+    facts.add("ID", root.get("ID"));
     facts.add("Valid until", time_of(root, "validUntil").map(show));
     if root.name() == "EntitiesDescriptor" {
         // Nested groups are rare, and counting only children keeps a huge aggregate quick.
