@@ -15,8 +15,9 @@ pub(super) fn wants_colour() -> bool {
 }
 
 pub(super) fn style() -> Style {
-    match crossterm::terminal::size() {
-        Ok((columns, _)) if io::stdout().is_terminal() => {
+    // With no terminal to ask, crossterm would start tput.
+    match io::stdout().is_terminal().then(crossterm::terminal::size) {
+        Some(Ok((columns, _))) => {
             Style { width: usize::from(columns).clamp(40, 120), colour: wants_colour(), ..Style::default() }
         }
         _ => Style::default(),
