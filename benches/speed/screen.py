@@ -77,5 +77,5 @@ def measure(binary: str, inputs: Inputs) -> Iterator[tuple[bool, str]]:
     tour = [key for view in "12345" for key in [view, *moves]]
     keys = [*tour, "1", "l", "]", "e", "a", "a", "/", *"r-9000", "\r", "\r", "\x7f"]
     yield redraws("10,000 messages", [*trust, inputs.log(10_000)], b"10000", keys)
-    keys = [*tour, "3", PAGE_DOWN, "l", "l", "h", "h", "/", *"r9000.", "\r", "5", "v", DOWN, "3", "y", "q"]
+    keys = [*tour, "3", PAGE_DOWN, "l", "l", "h", "h", "/", *"r9000.", "\r", "/", *"nowhere", "\r", "5", "v", DOWN, "3", "y", "q"]
     yield redraws("a 50 MB aggregate", [binary, inputs.aggregate(50_000_000)], b"EntitiesDescriptor", keys)

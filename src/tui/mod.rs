@@ -15,6 +15,7 @@ mod navigate;
 mod panes;
 mod runtime;
 mod screen;
+mod search;
 mod terminal;
 #[cfg(test)]
 mod tests;

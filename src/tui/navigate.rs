@@ -3,6 +3,7 @@
 use super::action::{Action, Direction, Motion};
 use super::app::{App, Effect, View};
 use super::dialog::{Dialog, Reading};
+use super::search::matches;
 use super::tree::Tree;
 use crate::rules::Severity;
 use crate::view::Tone;
@@ -12,18 +13,6 @@ fn round(at: usize, length: usize, direction: Direction) -> impl Iterator<Item =
     (1..=length).map(move |offset| {
         if direction == Direction::Forward { (at + offset) % length } else { (at + 2 * length - offset) % length }
     })
-}
-
-/// Literal, and blind to case unless the query has a capital.
-pub(super) fn matches(text: &str, query: &str) -> bool {
-    match query.as_bytes() {
-        [] => false,
-        _ if query.chars().any(char::is_uppercase) => text.contains(query),
-        _ if !query.is_ascii() => text.to_lowercase().contains(query),
-        wanted if text.len() > 256 => memchr::memmem::find(&text.as_bytes().to_ascii_lowercase(), wanted).is_some(),
-        wanted @ [first, ..] => memchr::memchr2_iter(*first, first.to_ascii_uppercase(), text.as_bytes())
-            .any(|at| text.as_bytes().get(at..at + wanted.len()).is_some_and(|part| part.eq_ignore_ascii_case(wanted))),
-    }
 }
 
 impl App {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::action::{Action, Direction};
 use super::list::Cursor;
-use super::navigate::matches;
+use super::search::{bulk_matcher, matches};
 use crate::analysis::Analysis;
 use crate::rules::Severity;
 use crate::xml::{Attribute, Document, Node, NodeId, Spot};
@@ -122,12 +122,16 @@ impl Tree {
         let node = document.node(spot.node);
         let closed: Vec<Node> =
             node.ancestors().chain(spot.attribute.map(|_| node)).filter(|outer| !self.is_open(*outer)).collect();
-        if closed.is_empty() {
-            self.cursor.at = self.rows.partition_point(|row| row.spot <= spot).saturating_sub(1);
-        } else {
-            self.open.extend(closed.into_iter().map(|outer| (outer.id, true)));
-            self.rebuild(document, spot);
+        self.open.extend(closed.iter().map(|outer| (outer.id, true)));
+        // Only the outermost one has a row, and the rows around it stay as they are.
+        if let Some(&outermost) = closed.iter().min_by_key(|outer| outer.id)
+            && let Ok(at) = self.rows.binary_search_by_key(&outermost.spot(), |row| row.spot)
+        {
+            let after = self.rows.split_off(at);
+            self.add(outermost, after[0].depth);
+            self.rows.extend(after.into_iter().skip(1));
         }
+        self.cursor.at = self.rows.partition_point(|row| row.spot <= spot).saturating_sub(1);
     }
 
     pub(super) fn reveal_worst(&mut self, analysis: &Analysis, message: usize) {
@@ -196,8 +200,9 @@ impl Tree {
             if direction == Direction::Back {
                 parts.get_mut(1..)?.reverse();
             }
+            let mentions = bulk_matcher(query);
             let first_in = |(index, part): (usize, &Node)| {
-                let own = if matches(part.source(), query) { hits(*part) } else { Vec::new() };
+                let own = if mentions(part.source()) { hits(*part) } else { Vec::new() };
                 let edge = if direction == Direction::Forward { own.first() } else { own.last() };
                 if index == 0 { pick(&own).map(|at| own[at]) } else { edge.copied() }
             };
