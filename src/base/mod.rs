@@ -6,4 +6,5 @@ pub(crate) mod parallel;
 pub(crate) mod progress;
 pub(crate) mod text;
 pub(crate) mod time;
+pub(crate) mod toml;
 pub(crate) mod url;

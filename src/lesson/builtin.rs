@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use super::course::Lesson;
 use super::format;
 use super::load::load;
+use crate::base::toml;
 use crate::system::samples;
 
 static FOLDER: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/lessons");
@@ -29,7 +30,7 @@ pub(crate) static BUILT_IN: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
     let read = |file: &'static include_dir::File| {
         let (_number, name) = file.path().file_stem()?.to_str()?.split_once('-')?;
         let source = file.contents_utf8()?;
-        let written = format::parse(source).ok()?;
+        let written = toml::parse::<format::File>(source).ok()?;
         let (pages, drills) = (written.page.len(), written.drill.len());
         Some(BuiltIn { name, title: written.title.into_inner(), pages, drills, source })
     };
@@ -57,7 +58,7 @@ mod tests {
     #[test]
     fn no_file_drops_out_of_the_list() {
         for file in FOLDER.files() {
-            assert_eq!(format::parse(file.contents_utf8().unwrap()).err(), None, "{:?}", file.path());
+            assert_eq!(toml::parse::<format::File>(file.contents_utf8().unwrap()).err(), None, "{:?}", file.path());
         }
         assert_eq!(BUILT_IN.len(), FOLDER.files().count());
     }

@@ -81,24 +81,3 @@ pub(crate) enum Showing {
     Http,
     Signed,
 }
-
-/// What is wrong, and at which byte of the file.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Mistake {
-    pub(super) offset: usize,
-    pub(super) text: String,
-}
-
-impl Mistake {
-    pub(super) fn at<T>(value: &Spanned<T>, text: impl Into<String>) -> Self {
-        Self { offset: value.span().start, text: text.into() }
-    }
-}
-
-pub(super) fn parse(source: &str) -> Result<File, Mistake> {
-    toml::from_str(source).map_err(|error| Mistake {
-        offset: error.span().map_or(0, |span| span.start),
-        // Here a field is a part of a message, and TOML calls its own names keys.
-        text: error.message().replacen("unknown field", "unknown key", 1).replacen("missing field", "missing key", 1),
-    })
-}

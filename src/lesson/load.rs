@@ -6,16 +6,18 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use toml::Spanned;
 
-use super::conceal;
 use super::course::{Drill, Lesson, Page, Scene};
-use super::format::{self, Address, Mistake, Showing, Text};
+use super::format::{Address, Showing, Text};
 use super::place::Place;
 use super::sources::{ORIGIN, Sources};
+use super::{conceal, format};
 use crate::analysis::{Analysis, analyse};
 use crate::base::limits::INPUT_BYTES;
 use crate::base::progress::Progress;
-use crate::base::text::{clip, wrap};
+use crate::base::text::wrap;
 use crate::base::time::{parse_duration, parse_instant, shift};
+use crate::base::toml::{Mistake, parse};
+use crate::scan::charset;
 use crate::settings::{AT, Files, Request};
 use crate::system::files;
 use crate::view::{Sheet, exchange, summary};
@@ -37,7 +39,7 @@ struct Loader<'a> {
 
 /// A trainer's file, whose paths are relative to its own folder.
 pub(crate) fn load_file(path: &Path, now: Timestamp) -> Result<Lesson, String> {
-    let source = String::from_utf8(files::read_small(path)?).map_err(|_| files::named(path, "it is not UTF-8 text"))?;
+    let bytes = files::read_small(path)?;
     let fetch = |name: &str| {
         let path = path.with_file_name("").join(name);
         let about = path.metadata().map_err(|error| files::named(&path, error))?;
@@ -49,20 +51,17 @@ pub(crate) fn load_file(path: &Path, now: Timestamp) -> Result<Lesson, String> {
         }
         std::fs::read(&path).map_err(|error| files::named(&path, error))
     };
-    load(&path.display().to_string(), &source, &fetch, now)
+    load(&path.display().to_string(), &charset::decode(&bytes).text, &fetch, now)
 }
 
 /// The error has a line for each mistake, as `name:line: what is wrong`.
 pub(crate) fn load(name: &str, source: &str, fetch: Fetch, now: Timestamp) -> Result<Lesson, String> {
     let mut loader = Loader { fetch, now, mistakes: Vec::new() };
-    let lesson = loader.note(format::parse(source)).map(|file| loader.lesson(&file));
+    let lesson = loader.note(parse(source)).map(|file| loader.lesson(&file));
     // Pages that share a missing capture each come upon it.
     loader.mistakes.sort();
     loader.mistakes.dedup();
-    let tell = |mistake: &Mistake| {
-        format!("{name}:{}: {}", clip(source, mistake.offset).matches('\n').count() + 1, mistake.text)
-    };
-    let told: Vec<String> = loader.mistakes.iter().map(tell).collect();
+    let told: Vec<String> = loader.mistakes.iter().map(|mistake| mistake.in_file(name, source)).collect();
     lesson.filter(|_| told.is_empty()).ok_or_else(|| told.join("\n"))
 }
 

@@ -1,9 +1,10 @@
 //! Places in a capture: those that a lesson names, and those that a learner picks.
 
-use super::format::{Address, Mistake, Number, Text};
+use super::format::{Address, Number, Text};
 use crate::analysis::Analysis;
 use crate::base::id::Id;
 use crate::base::text::count;
+use crate::base::toml::Mistake;
 use crate::crypto::Examined;
 use crate::flow::MessageId;
 use crate::flow::timeline::StepId;

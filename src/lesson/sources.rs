@@ -4,7 +4,8 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::format::{Mistake, Text};
+use super::format::Text;
+use crate::base::toml::Mistake;
 use crate::capture::Capture;
 use crate::settings::{self, Files, KEY, METADATA, Request, SETTINGS_FILE, Settings, Written};
 

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 
 use super::setting::{Setting, Takes};
 use crate::base::time::{parse_duration, parse_instant};
+use crate::base::toml;
 use crate::crypto::read_private_key;
 use crate::options::{Options, Profile};
 use crate::scan::charset;
@@ -174,7 +175,8 @@ pub(crate) static RULES: Setting = Setting::new(
     "FILE",
     "The operator's business rules: which networks share a login, and for how long (TOML)",
     Takes::File(|own, bytes| {
-        let rules = toml::from_str(&charset::decode(bytes).text).map_err(|error| error.to_string())?;
+        let source = charset::decode(bytes).text;
+        let rules = toml::parse(&source).map_err(|mistake| mistake.with_line(&source))?;
         put(&mut own.business_rules, Some(rules))
     }),
     |all, own| all.business_rules.clone_from(&own.business_rules),

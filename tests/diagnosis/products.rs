@@ -103,7 +103,7 @@ fn a_user_can_add_a_product() {
 fn a_mistake_in_a_products_file_is_named() {
     let with = |old: &str, new: &str| given(response()).with("--products", portal().swap(old, new));
     check(&[
-        ("a key", with("means =", "meens ="), &[Refuses("unknown field `meens`")]),
+        ("a key", with("means =", "meens ="), &[Refuses("unknown key `meens`")]),
         ("a code", with("audience-mismatch", "audience"), &[Refuses("`audience` is no finding code")]),
         ("a hole", with("{expected}", "{expected"), &[Refuses("never closed")]),
         ("an example", with("WARN SP-104", "WARN"), &[Refuses("[[error]] number 1: none of its `texts`")]),

@@ -9,6 +9,7 @@ use super::demand::Demand;
 use super::error_text::ErrorText;
 use super::signs::{Role, Signs};
 use super::topic::Topic;
+use crate::base;
 
 #[derive(Debug)]
 pub(crate) struct Product {
@@ -70,7 +71,7 @@ impl Product {
 
     /// Reads and checks a whole file.
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
-        let product = Self::of(toml::from_str(text).map_err(|error| error.to_string())?);
+        let product = Self::of(base::toml::parse(text).map_err(|mistake| mistake.with_line(text))?);
         if product.name.trim().is_empty() {
             return Err("the product has no `name`".into());
         }
