@@ -75,7 +75,7 @@ impl Options {
                 self.providers.push(Provider::read(text).ok_or("the discovery document is not well-formed JSON")?);
             }
             Some(OauthKind::Jwks) => {
-                self.key_sets.push(KeySet::read(text).ok_or("the JWKS has no signing key that can be read")?);
+                self.key_sets.push(KeySet::read(text).map_err(|error| error.to_string())?);
             }
             Some(OauthKind::Client) => {
                 let client = serde_json::from_str(text);

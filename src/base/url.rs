@@ -50,7 +50,7 @@ impl<'a> Url<'a> {
     }
 
     fn address(&self) -> Option<IpAddr> {
-        self.host().trim_matches(['[', ']']).parse().ok()
+        ip_address(self.host())
     }
 
     /// Whether it names the machine that uses it.
@@ -79,7 +79,7 @@ impl<'a> Url<'a> {
     }
 
     pub(crate) fn parameter(&self, name: &str) -> Option<Cow<'a, str>> {
-        pairs(self.query).find(|(key, _)| *key == name).map(|(_, value)| form_decode(value))
+        raw_parameter(self.query, name).map(form_decode)
     }
 
     /// As `join`, but with the fragment, which only the page's scripts get.
@@ -123,6 +123,16 @@ pub(crate) fn join_paths(base: &str, relative: &str) -> String {
     }
     let ends_in_dots = matches!(merged.rsplit('/').next(), Some("." | ".."));
     kept.join("/") + if ends_in_dots { "/" } else { "" }
+}
+
+/// `None` for a host that is a name.
+pub(crate) fn ip_address(host: &str) -> Option<IpAddr> {
+    host.trim_matches(['[', ']']).parse().ok()
+}
+
+/// The first value of that name in a query or form body, still encoded.
+pub(crate) fn raw_parameter<'a>(query: &'a str, name: &str) -> Option<&'a str> {
+    pairs(query).find(|(key, _)| *key == name).map(|(_, value)| value)
 }
 
 /// The names and values of a query or form body, still encoded.

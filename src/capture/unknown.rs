@@ -1,7 +1,7 @@
 //! Says what an input is, when it holds no payload.
 
 use crate::base::text::{clip, excerpt, hex};
-use crate::base::url::{pairs, percent_decode};
+use crate::base::url::{percent_decode, raw_parameter};
 use crate::scan::{charset, layers};
 
 const PASTE_AGAIN: &str = "Give a SAML, OAuth or XACML message or a JWT in any encoding, or a HAR of the login.";
@@ -94,7 +94,7 @@ fn is_jwt(text: &str) -> bool {
 /// A type 4 artifact (SAML bindings 3.6.4), bare or as a parameter.
 fn artifact(text: &str) -> Option<String> {
     let query = text.rsplit('?').next()?;
-    let value = pairs(query).find(|(name, _)| *name == "SAMLart").map_or(text, |(_, value)| value);
+    let value = raw_parameter(query, "SAMLart").unwrap_or(text);
     let bytes =
         layers::decode_base64(&percent_decode(value)).filter(|bytes| bytes.len() == 44 && bytes[..2] == [0, 4])?;
     let index = u16::from_be_bytes([bytes[2], bytes[3]]);

@@ -206,10 +206,11 @@ fn decipher(cipher: Cipher, key: &[u8], data: &[u8]) -> Option<String> {
     Some(text.trim_start_matches('\u{feff}').to_owned()).filter(|text| text.trim_start().starts_with('<'))
 }
 
-struct KeyTransport {
+/// How RSA wraps a session key, here and in a JWE.
+pub(super) struct KeyTransport {
     /// The digest and the mask's digest; `None` for RSA 1.5.
-    oaep: Option<(MessageDigest, MessageDigest)>,
-    label: Vec<u8>,
+    pub(super) oaep: Option<(MessageDigest, MessageDigest)>,
+    pub(super) label: Vec<u8>,
 }
 
 impl KeyTransport {
@@ -231,7 +232,7 @@ impl KeyTransport {
         Some(Self { oaep, label })
     }
 
-    fn unwrap(&self, private: &PrivateKey, wrapped: &[u8]) -> Option<Vec<u8>> {
+    pub(super) fn unwrap(&self, private: &PrivateKey, wrapped: &[u8]) -> Option<Vec<u8>> {
         let mut decrypter = Decrypter::new(&private.key).ok()?;
         decrypter.set_rsa_padding(if self.oaep.is_some() { Padding::PKCS1_OAEP } else { Padding::PKCS1 }).ok()?;
         if let Some((digest, mask)) = self.oaep {

@@ -3,7 +3,7 @@
 use openssl::pkcs12::Pkcs12;
 use openssl::pkey::{PKey, Private};
 
-use super::jose::jwk;
+use super::jose::jwk::{self, JwkError};
 use super::keys::{PrivateKey, PublicKey};
 use crate::scan::charset;
 use crate::scan::layers::decode_base64;
@@ -18,6 +18,8 @@ pub(crate) enum KeyError {
     NeedsPassphrase,
     #[error("the passphrase does not open the key")]
     WrongPassphrase,
+    #[error(transparent)]
+    Jwk(#[from] JwkError),
 }
 
 /// The label and DER of each PEM block, or the whole as one block without a label.
@@ -45,8 +47,10 @@ pub(crate) fn read_public_keys(bytes: &[u8]) -> Result<Vec<PublicKey>, KeyError>
 }
 
 pub(crate) fn read_private_key(bytes: &[u8], passphrase: Option<&str>) -> Result<PrivateKey, KeyError> {
-    if let Some(key) = jwk::read_private(&charset::decode(bytes).text) {
-        return Ok(PrivateKey { key });
+    let text = charset::decode(bytes).text;
+    // A JSON settings file may hold PEM instead.
+    if text.trim_start().starts_with('{') && !text.contains("-----BEGIN ") {
+        return Ok(PrivateKey { key: jwk::read_private(&text)? });
     }
     let mut encrypted = false;
     let mut supply = |buffer: &mut [u8]| {

@@ -11,7 +11,7 @@ use super::page::Page;
 use super::prompt::Prompt;
 use super::{fields, framing};
 use crate::base::time::{parse_http_date, shift};
-use crate::base::url::{Url, form_decode, pairs};
+use crate::base::url::{Url, form_decode, raw_parameter};
 use crate::scan::{Binding, Payload, Quote, Recorded};
 
 /// Where in an exchange a payload stands.
@@ -87,8 +87,8 @@ impl Exchange {
 
     /// A parameter of the URL or of a form body.
     pub(crate) fn parameter(&self, name: &str) -> Option<Cow<'_, str>> {
-        let mut fields = pairs(self.url().query).chain(pairs(self.request_body.as_deref().unwrap_or_default()));
-        fields.find(|(key, _)| *key == name).map(|(_, value)| form_decode(value))
+        let in_body = || raw_parameter(self.request_body.as_deref()?, name).map(form_decode);
+        self.url().parameter(name).or_else(in_body)
     }
 
     pub(crate) fn sent_cookies(&self) -> impl Iterator<Item = (&str, &str)> {

@@ -159,8 +159,8 @@ impl Session {
     }
 
     fn pass_on(&self, capture: Capture) {
-        if !capture.items.is_empty() || !capture.gaps.is_empty() {
-            let _ = self.feed.send(Feed::More { capture, fleeting: self.fleeting });
+        if let Some(more) = Feed::more(capture, self.fleeting) {
+            let _ = self.feed.send(more);
         }
     }
 

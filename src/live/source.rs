@@ -14,6 +14,13 @@ pub(crate) enum Feed {
     Status { source: String, text: String },
 }
 
+impl Feed {
+    /// `None` where there is nothing to tell.
+    pub(super) fn more(capture: Capture, fleeting: bool) -> Option<Self> {
+        (!capture.items.is_empty() || !capture.gaps.is_empty()).then_some(Self::More { capture, fleeting })
+    }
+}
+
 /// A running source. Dropping it waits until it has sent all that it holds, and has cleaned up.
 pub(crate) struct Source {
     stop: Arc<AtomicBool>,

@@ -103,7 +103,9 @@ mod tests {
             assert!(codes.insert(rule.code), "{} stands twice", rule.code);
         }
         for rule in super::families().flat_map(|family| family.restated) {
-            assert!(codes.contains(rule.code), "{} restates nothing", rule.code);
+            let first = super::by_code(rule.code).unwrap_or_else(|| panic!("{} restates nothing", rule.code));
+            let weight = |rule: &super::Rule| (rule.code, rule.severity, rule.stage, rule.nature);
+            assert_eq!(weight(rule), weight(first), "a code weighs the same in every protocol");
         }
     }
 }

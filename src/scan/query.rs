@@ -1,7 +1,7 @@
 //! The parameters of a URL or form body that carry a payload, and what the others say of it.
 
 use super::payload::{Binding, QuerySignature, Transport};
-use crate::base::url::{Url, form_decode, pairs, percent_decode};
+use crate::base::url::{Url, form_decode, pairs, percent_decode, raw_parameter};
 
 pub(crate) const PARAMETERS: [&str; 3] = ["SAMLRequest", "SAMLResponse", "wresult"];
 const COMPANIONS: [&str; 5] = ["RelayState", "SigAlg", "Signature", "SAMLEncoding", "SAMLart"];
@@ -35,28 +35,23 @@ fn parameter<'a>(word: &'a str, name: &str, at: usize) -> Parameter<'a> {
         binding: url.map(|_| Binding::Redirect),
         parameter: Some(name.into()),
         url: url.and_then(|url| Some(endpoint(&format!("{}?{query}", &url[url_start(url)?..])))),
-        relay_state: raw(query, "RelayState").map(|state| form_decode(state).into_owned()),
+        relay_state: raw_parameter(query, "RelayState").map(|state| form_decode(state).into_owned()),
         signature,
         raw_plus: name != "wresult" && value.contains('+') && !value.contains("%3C"),
     };
     Parameter { value, transport }
 }
 
-/// A parameter's value, still encoded.
-fn raw<'a>(query: &'a str, wanted: &str) -> Option<&'a str> {
-    pairs(query).find(|(key, _)| *key == wanted).map(|(_, value)| value)
-}
-
 /// The signature over the payload parameter `name`, whose encoded value is `value`.
 fn signature_in(query: &str, name: &str, value: &str, is_url: bool) -> Option<QuerySignature> {
-    let algorithm = raw(query, "SigAlg")?;
+    let algorithm = raw_parameter(query, "SigAlg")?;
     // A URL that ends in its SigAlg has lost the signature that was to follow.
     let stops_early = pairs(query).last().is_some_and(|(key, _)| key == "SigAlg" || "Signature".starts_with(key));
-    let signature = raw(query, "Signature").or((is_url && stops_early).then_some(""))?;
+    let signature = raw_parameter(query, "Signature").or((is_url && stops_early).then_some(""))?;
     // The URL may end a sentence, or be set in bold.
     let signature = signature.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '*', '\'']);
     Some(QuerySignature {
-        signed: signed_parameters(name, value, raw(query, "RelayState"), algorithm),
+        signed: signed_parameters(name, value, raw_parameter(query, "RelayState"), algorithm),
         algorithm: percent_decode(algorithm).into_owned(),
         value: percent_decode(signature).replace(' ', "+"),
         re_encoded: false,

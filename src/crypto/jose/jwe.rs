@@ -2,16 +2,14 @@
 
 use openssl::aes::{AesKey, unwrap_key};
 use openssl::derive::Deriver;
-use openssl::encrypt::Decrypter;
 use openssl::hash::{MessageDigest, hash};
 use openssl::pkey::{PKey, Private};
-use openssl::rsa::Padding;
 use openssl::symm::{self, Cipher};
 use serde_json::Value;
 
 use super::{jwk, jws};
 use crate::base::limits::Limit;
-use crate::crypto::decrypt::{Decryption, Opening};
+use crate::crypto::decrypt::{Decryption, KeyTransport, Opening};
 use crate::crypto::trust::Keyring;
 use crate::protocol::Message;
 use crate::protocol::oidc::{self, OauthMessage, Plaintexts};
@@ -150,7 +148,10 @@ fn open(compact: &Compact, keyring: &Keyring) -> Result<Vec<u8>, Opening> {
     let unwrapped =
         |key: Vec<u8>, wrapping: Option<usize>| wrapping.map_or(Some(key.clone()), |_| unwrap(&key, &wrapped));
     let keys: Vec<Vec<u8>> = match management {
-        Management::Rsa(digest) => private_keys.filter_map(|key| with_rsa(key, digest, &wrapped)).collect(),
+        Management::Rsa(digest) => {
+            let transport = KeyTransport { oaep: digest.map(|digest| (digest, digest)), label: Vec::new() };
+            keyring.private_keys.iter().filter_map(|key| transport.unwrap(key, &wrapped)).collect()
+        }
         Management::Shared(wrapping) => {
             let keys = keyring.secrets.iter().flat_map(|secret| from_secret(secret, size(wrapping)));
             keys.filter_map(|key| unwrapped(key, wrapping)).collect()
@@ -168,19 +169,6 @@ fn open(compact: &Compact, keyring: &Keyring) -> Result<Vec<u8>, Opening> {
     };
     let failure = if has_key_of_kind { Opening::WrongKey } else { Opening::NoKey };
     keys.iter().find_map(|key| content.decrypt(compact, key)).ok_or(failure)
-}
-
-fn with_rsa(key: &PKey<Private>, oaep: Option<MessageDigest>, wrapped: &[u8]) -> Option<Vec<u8>> {
-    let mut decrypter = Decrypter::new(key).ok()?;
-    decrypter.set_rsa_padding(if oaep.is_some() { Padding::PKCS1_OAEP } else { Padding::PKCS1 }).ok()?;
-    if let Some(digest) = oaep {
-        decrypter.set_rsa_oaep_md(digest).ok()?;
-        decrypter.set_rsa_mgf1_md(digest).ok()?;
-    }
-    let mut plain = vec![0; decrypter.decrypt_len(wrapped).ok()?];
-    let length = decrypter.decrypt(wrapped, &mut plain).ok()?;
-    plain.truncate(length);
-    Some(plain)
 }
 
 /// The secret as it is, and the key that OpenID Connect derives from a client's secret (Core, 10.2).

@@ -14,6 +14,18 @@ use crate::crypto::keys::PublicKey;
 use crate::scan::compact::decode_base64url;
 use crate::scan::layers::decode_base64;
 
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum JwkError {
+    #[error("it is not well-formed JSON: {0}")]
+    Malformed(String),
+    #[error("the JWKS has no signing key that can be read")]
+    NoSigningKey,
+    #[error(
+        "a JWK needs a \"kty\" of oct with the secret in \"k\", or of RSA, EC or OKP with the private part in \"d\""
+    )]
+    NoPrivateKey,
+}
+
 /// The keys of a JWKS that may verify signatures.
 #[derive(Clone, Debug)]
 pub(crate) struct KeySet {
@@ -27,14 +39,18 @@ pub(crate) struct Jwk {
 }
 
 impl KeySet {
-    /// From a JWKS or one JWK. `None` where it has no signing key that can be read.
-    pub(crate) fn read(json: &str) -> Option<Self> {
-        let document: Value = serde_json::from_str(json).ok()?;
+    /// From a JWKS or one JWK.
+    pub(crate) fn read(json: &str) -> Result<Self, JwkError> {
+        let document = parse(json)?;
         let signing = members(&document).iter().take(limits::SET_KEYS).filter(|key| key["use"] != "enc");
         let read = |key: &Value| Some(Jwk { id: key["kid"].as_str().map(String::from), key: public(key)?.into() });
         let keys: Vec<Jwk> = signing.filter_map(read).collect();
-        (!keys.is_empty()).then_some(Self { keys })
+        if keys.is_empty() { Err(JwkError::NoSigningKey) } else { Ok(Self { keys }) }
     }
+}
+
+fn parse(json: &str) -> Result<Value, JwkError> {
+    serde_json::from_str(json).map_err(|error| JwkError::Malformed(error.to_string()))
 }
 
 fn members(document: &Value) -> &[Value] {
@@ -92,10 +108,10 @@ fn bare(key: &Value) -> Option<PKey<Public>> {
 }
 
 /// The private key or secret in a JWK. Of a JWKS, one that is not for signing comes first.
-pub(in crate::crypto) fn read_private(json: &str) -> Option<PKey<Private>> {
-    let document: Value = serde_json::from_str(json).ok()?;
+pub(in crate::crypto) fn read_private(json: &str) -> Result<PKey<Private>, JwkError> {
+    let document = parse(json)?;
     let keys = members(&document);
-    keys.iter().filter(|key| key["use"] != "sig").chain(keys).find_map(private)
+    keys.iter().filter(|key| key["use"] != "sig").chain(keys).find_map(private).ok_or(JwkError::NoPrivateKey)
 }
 
 fn private(key: &Value) -> Option<PKey<Private>> {

@@ -81,7 +81,9 @@ impl KeySets {
         let providers: Vec<Provider> =
             of_kind(OauthKind::Discovery).filter_map(|own| Provider::read(&own.text)).collect();
         for payload in of_kind(OauthKind::Jwks) {
-            let Some((url, set)) = payload.transport.url.clone().zip(KeySet::read(&payload.text)) else { continue };
+            let Some((url, set)) = payload.transport.url.clone().zip(KeySet::read(&payload.text).ok()) else {
+                continue;
+            };
             let names_it =
                 |own: &&Provider| own.jwks_uri.as_ref().is_some_and(|uri| Url::parse(uri).without_query() == url);
             let issuer = providers.iter().find(names_it).map(|provider| provider.issuer.clone());

@@ -63,17 +63,25 @@ pub(super) fn is_in_browser(evidence: &Evidence, sketch: Sketch) -> bool {
 }
 
 /// The exchange in which the client got tokens.
-pub(super) fn got_tokens(evidence: &Evidence, sketch: Sketch) -> Option<ExchangeId> {
+pub(super) struct Grant {
+    pub(super) exchange: ExchangeId,
+    /// False where the export dropped the body that held them.
+    pub(super) shows_tokens: bool,
+}
+
+pub(super) fn grant(evidence: &Evidence, sketch: Sketch) -> Option<Grant> {
     let messages = &evidence.sequence.messages;
     let was_granted = |call: &&Redemption| match call.answer {
         Some(answer) => messages[answer].is_success(),
         None => call.exchange.is_some_and(|id| evidence.traffic[id].is_served()),
     };
-    let by_call = redemptions(evidence, sketch).iter().find(was_granted).and_then(|call| call.exchange);
+    let granted = redemptions(evidence, sketch).iter().find(was_granted);
+    let by_call =
+        granted.and_then(|call| Some(Grant { exchange: call.exchange?, shows_tokens: call.answer.is_some() }));
     let response = sketch.attempt.response.map(|id| &messages[id]);
     let has_token = |name: &str| response.is_some_and(|own| own.parameter(name).is_some());
     let is_implicit = (has_token("access_token") || has_token("id_token")) && redemptions(evidence, sketch).is_empty();
-    by_call.or(sketch.attempt.delivery.filter(|_| is_implicit))
+    by_call.or(sketch.attempt.delivery.filter(|_| is_implicit).map(|exchange| Grant { exchange, shows_tokens: true }))
 }
 
 /// The first exchange after `since` in which the client uses its access token.

@@ -31,13 +31,14 @@ pub(in crate::flow) fn describe_all(evidence: &Evidence) -> TiVec<LoginId, Login
 
 fn describe(evidence: &Evidence, sketch: Sketch, parties: Parties, at_idp: &AtIdp, serves: Option<LoginId>) -> Login {
     let attempt = sketch.attempt;
-    let Weighed { reception, signs } = reception::weigh(evidence, sketch, &parties, serves);
+    let is_in_browser = client::is_in_browser(evidence, sketch);
+    let Weighed { reception, signs } = reception::weigh(evidence, sketch, &parties, serves, is_in_browser);
     Login {
         protocol: attempt.protocol(evidence.sequence),
         request: attempt.request,
         response: attempt.response,
         redemptions: client::redemptions(evidence, sketch).to_vec(),
-        is_in_browser: client::is_in_browser(evidence, sketch),
+        is_in_browser,
         reply: client::reply(evidence, sketch),
         asked: attempt.asked,
         delivery: attempt.delivery,

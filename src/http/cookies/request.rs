@@ -1,8 +1,6 @@
 //! What a browser weighs about a request when it stores or sends a cookie.
 
-use std::net::IpAddr;
-
-use crate::base::url::Url;
+use crate::base::url::{Url, ip_address};
 use crate::http::exchange::Exchange;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +61,7 @@ impl<'a> Request<'a> {
     pub(super) fn is_secure(&self) -> bool {
         let host = self.url.host();
         let is_local =
-            host.rsplit('.').next() == Some("localhost") || address(host).is_some_and(|own| own.is_loopback());
+            host.rsplit('.').next() == Some("localhost") || ip_address(host).is_some_and(|own| own.is_loopback());
         self.url.scheme != "http" || is_local && self.browser != Browser::Safari
     }
 
@@ -78,11 +76,7 @@ impl<'a> Request<'a> {
 /// RFC 6265bis 5.1.3.
 pub(super) fn is_in_domain(host: &str, domain: &str) -> bool {
     let (host, domain) = (host.to_ascii_lowercase(), domain.to_ascii_lowercase());
-    host == domain || host.ends_with(&format!(".{domain}")) && address(&host).is_none()
-}
-
-fn address(host: &str) -> Option<IpAddr> {
-    host.trim_matches(['[', ']']).parse().ok()
+    host == domain || host.ends_with(&format!(".{domain}")) && ip_address(&host).is_none()
 }
 
 fn is_cross_site(exchange: &Exchange, browser: Browser) -> bool {

@@ -48,10 +48,11 @@ pub(in crate::flow::login) fn weigh(
     sketch: Sketch,
     parties: &Parties,
     serves: Option<LoginId>,
+    is_in_browser: bool,
 ) -> Weighed {
     let Some(delivery) = evidence.last_delivery(sketch) else { return Weighed::default() };
     let scene = Scene::of(evidence, sketch, delivery, &parties.idp_host);
-    let is_script = serves.is_none() && client::is_in_browser(evidence, sketch);
+    let is_script = serves.is_none() && is_in_browser;
     let is_redemption = client::redemptions(evidence, sketch).iter().any(|call| call.exchange == Some(delivery));
     let mut signs = if is_redemption { Vec::new() } else { on_the_way(evidence, &scene, parties) };
     if is_script && signs.iter().all(|sign| sign.kind.weight() < DECISIVE) {
@@ -75,17 +76,15 @@ pub(in crate::flow::login) fn weigh(
 /// A script's page is the same whatever it makes of the answer. Only its calls tell.
 fn of_script(evidence: &Evidence, sketch: Sketch) -> Weighed {
     let was_granted = client::reply(evidence, sketch).is_none_or(|reply| reply == Reply::Success);
-    let Some(got) = client::got_tokens(evidence, sketch).filter(|_| was_granted) else { return Weighed::default() };
-    let used = client::uses_token(evidence, sketch, got).map(|id| Sign::new(SignKind::UsedToken, id));
-    let is_answer_unseen =
-        client::redemptions(evidence, sketch).iter().any(|call| call.exchange == Some(got) && call.answer.is_none());
+    let Some(grant) = client::grant(evidence, sketch).filter(|_| was_granted) else { return Weighed::default() };
+    let used = client::uses_token(evidence, sketch, grant.exchange).map(|id| Sign::new(SignKind::UsedToken, id));
     let reception = match used {
         Some(_) => Reception::Accepted,
         // The script may still refuse the tokens, for a fault that the export has dropped with them.
-        None if is_answer_unseen => Reception::Unknown,
+        None if !grant.shows_tokens => Reception::Unknown,
         None => Reception::Likely,
     };
-    Weighed { reception, signs: used.into_iter().chain([Sign::new(SignKind::GotTokens, got)]).collect() }
+    Weighed { reception, signs: used.into_iter().chain([Sign::new(SignKind::GotTokens, grant.exchange)]).collect() }
 }
 
 /// The first plain word that is spoken along the trail, if any is.
