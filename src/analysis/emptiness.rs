@@ -21,7 +21,8 @@ pub(super) fn explain(flow: &Flow, capture: &Capture, options: &Options) -> Opti
     }
     reasons.extend(flow.refused.iter().map(|(source, limit)| format!("{source}: {limit}")));
     reasons.extend(capture.gaps.iter().map(of_gap));
-    Some(if reasons.is_empty() { "the payload stops before its first element".into() } else { reasons.join("; ") })
+    let joined = reasons.into_iter().reduce(|told, next| format!("{}; {next}", told.trim_end_matches('.')));
+    Some(joined.unwrap_or("the payload stops before its first element".into()))
 }
 
 fn of_traffic(traffic: &Traffic, options: &Options) -> String {

@@ -10,7 +10,7 @@ use crate::base::progress::Progress;
 use crate::capture::Capture;
 use crate::diagnosis::crowd::{Crowd, Filter};
 use crate::diagnosis::{self, Diagnosis, Outcomes, Verdict};
-use crate::finding::{Finding, FindingId};
+use crate::finding::{Finding, FindingId, Unchecked};
 use crate::flow::timeline::{self, StepId, Timeline};
 use crate::flow::{Flow, LoginId, MessageId};
 use crate::options::{Options, Profile};
@@ -31,6 +31,8 @@ pub(crate) struct Analysis {
     /// The logins that a filter chose, in order, if one did.
     pub(crate) chosen: Option<Vec<LoginId>>,
     pub(crate) verdict: Verdict,
+    /// What each message leaves unchecked.
+    pub(crate) unchecked: Vec<(MessageId, Unchecked)>,
     pub(crate) timeline: Timeline,
     /// The step that each finding belongs to.
     pub(crate) finding_steps: TiVec<FindingId, Option<StepId>>,
@@ -60,6 +62,7 @@ fn assemble(options: Options, flow: Flow, is_adobe_pass: bool, diagnosis: Diagno
         crowd: diagnosis.crowd,
         chosen: None,
         verdict: diagnosis.verdict,
+        unchecked: diagnosis.unchecked,
         timeline: placed.timeline,
         finding_steps: placed.finding_steps,
         message_steps: placed.message_steps,
@@ -99,8 +102,7 @@ impl Analysis {
 
     /// The same analysis, about these logins alone. They were judged with all the others in view.
     pub(crate) fn narrowed(self, logins: Vec<LoginId>) -> Self {
-        let diagnosis =
-            diagnosis::narrow(&self.flow, &logins, self.outcomes, self.findings.raw, self.verdict.unchecked);
+        let diagnosis = diagnosis::narrow(&self.flow, &logins, self.outcomes, self.findings.raw, self.unchecked);
         let timeline = self.timeline.telling_only(&logins);
         Self { chosen: Some(logins), ..assemble(self.options, self.flow, self.is_adobe_pass, diagnosis, timeline) }
     }

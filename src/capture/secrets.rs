@@ -76,6 +76,6 @@ fn header_without(name: &str, value: &str, is_password: &dyn Fn(&str) -> bool) -
     match name.to_ascii_lowercase().as_str() {
         "authorization" | "proxy-authorization" if value.starts_with("Basic ") => Some(format!("Basic {REMOVED}")),
         "referer" | ":path" => url_without(value, is_password),
-        _ => None,
+        name => is_password_name(name).then(|| REMOVED.to_owned()),
     }
 }

@@ -15,6 +15,7 @@ use crate::system::{samples, wildcards};
 use crate::tui::Workspace;
 
 #[derive(Args)]
+#[command(next_help_heading = "Inputs")]
 pub(super) struct Inputs {
     /// Messages, logs, captures or folders of them, in any encoding, zipped or gzipped; - is standard input
     #[arg(value_name = "FILE")]

@@ -27,7 +27,7 @@ Examples:
   ssoscope customer.har                      open on the step where the login went wrong
   pbpaste | ssoscope --metadata idp.xml      check a signature against the IdP's keys
   ssoscope check --format json response.b64  a report for scripts
-  ssoscope redact login.har -o ticket.har    a copy that is safe to attach
+  ssoscope redact login.har -o ticket.har    a copy to attach to a ticket
 
 Exit status of a report: 0 no error found, 1 an error found, 2 nothing could be checked.";
 
@@ -58,7 +58,7 @@ enum Command {
     Explain(explain::Arguments),
     /// Show what differs in substance between a working login and a failing one
     Diff(diff::Arguments),
-    /// Write a copy that is safe to attach to a ticket, and still diagnosable
+    /// Write a copy for a ticket, with names and secrets replaced and the same cause
     Redact(save::Arguments),
     /// Write the inputs, unredacted, as one HAR file
     Save(save::Arguments),

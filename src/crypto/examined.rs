@@ -8,7 +8,8 @@ use super::trust::Keyring;
 use super::{decrypt, jose, query, xml_signature};
 use crate::base::limits::Limit;
 use crate::base::text::excerpt;
-use crate::protocol::{Message, Protocol};
+use crate::base::url::Url;
+use crate::protocol::{Message, Part, Protocol};
 
 /// A message that has been decrypted and verified as far as the keys allow.
 #[derive(Debug)]
@@ -97,6 +98,16 @@ impl Keyring<'_> {
         let signatures = answers.flat_map(|answer| &answer.signatures);
         let idps: Vec<&str> = signatures.filter_map(|signature| signature.issuer.as_deref()).collect();
         self.bind_the_rest(&idps);
+        for request in messages.iter().filter(|message| message.plays(Part::LoginRequest)) {
+            let sp = request.signatures.iter().find_map(|signature| signature.issuer.as_deref());
+            let Some((sp, idp_url)) = sp.zip(request.gist.destination.as_deref()) else { continue };
+            let idp_host = Url::parse(idp_url).host();
+            // One host may play both parts, as on a developer's machine.
+            let mut own_urls = request.gist.return_to.as_deref().into_iter().chain([sp]);
+            if own_urls.all(|url| !Url::parse(url).host().eq_ignore_ascii_case(idp_host)) {
+                self.keep_from(sp, idp_host);
+            }
+        }
         self.key_sets.learn_fetched(messages.iter().map(|examined| &examined.message));
         self.knows_an_owner()
     }

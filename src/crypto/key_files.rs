@@ -12,6 +12,8 @@ use crate::scan::layers::decode_base64;
 pub(crate) enum KeyError {
     #[error("it holds no certificate or public key in PEM, DER or base64")]
     NoPublicKey,
+    #[error("it is metadata: give it as `metadata`, and not as `cert`")]
+    Metadata,
     #[error("it holds no private key in PEM, DER, PKCS#12 or JWK")]
     NoPrivateKey,
     #[error("the key is encrypted and needs a passphrase")]
@@ -43,7 +45,12 @@ fn blocks(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
 pub(crate) fn read_public_keys(bytes: &[u8]) -> Result<Vec<PublicKey>, KeyError> {
     let public = blocks(bytes).into_iter().filter(|(label, _)| !label.contains("PRIVATE"));
     let keys: Vec<PublicKey> = public.filter_map(|(_, der)| PublicKey::from_der(&der)).collect();
-    if keys.is_empty() { Err(KeyError::NoPublicKey) } else { Ok(keys) }
+    if !keys.is_empty() {
+        return Ok(keys);
+    }
+    let text = charset::decode(bytes).text;
+    let is_metadata = text.contains("EntityDescriptor") || text.contains("\"kty\"");
+    Err(if is_metadata { KeyError::Metadata } else { KeyError::NoPublicKey })
 }
 
 pub(crate) fn read_private_key(bytes: &[u8], passphrase: Option<&str>) -> Result<PrivateKey, KeyError> {

@@ -87,6 +87,12 @@ pub(crate) fn abridged(fingerprint: &str) -> String {
 }
 
 impl PublicKey {
+    /// Whether a word of its certificate's subject is this host, as in `CN=ADFS Signing - idp.example`.
+    pub(super) fn is_made_out_to(&self, host: &str) -> bool {
+        let mut words = self.certificate.iter().flat_map(|own| own.subject.split([' ', ',', '=']));
+        !host.is_empty() && words.any(|word| word.eq_ignore_ascii_case(host))
+    }
+
     /// A certificate, a SubjectPublicKeyInfo or a PKCS#1 public key.
     pub(super) fn from_der(der: &[u8]) -> Option<Self> {
         let Ok(x509) = X509::from_der(der) else {

@@ -31,19 +31,22 @@ pub(crate) struct Keyring<'a> {
 /// A key from `--cert`, which does not say whose it is.
 struct GivenKey {
     key: Arc<PublicKey>,
-    /// The entities that it was seen to sign for. While there are none, it counts for all.
+    /// The entities that it was seen to sign for. While there are none, it counts for all but `strangers`.
     owners: Vec<String>,
+    /// The SPs that it cannot belong to, since it is made out to the host that they send their requests to.
+    strangers: Vec<String>,
 }
 
 impl GivenKey {
     fn counts_for(&self, entity: Option<&str>) -> bool {
-        self.owners.is_empty() || self.owners.iter().any(|owner| Some(owner.as_str()) == entity)
+        let is_among = |entities: &[String]| entities.iter().any(|own| Some(own.as_str()) == entity);
+        if self.owners.is_empty() { !is_among(&self.strangers) } else { is_among(&self.owners) }
     }
+}
 
-    fn add_owner(&mut self, entity: &str) {
-        if self.owners.len() < MOST_OWNERS && !self.owners.iter().any(|owner| owner == entity) {
-            self.owners.push(entity.to_owned());
-        }
+fn add_once(entities: &mut Vec<String>, entity: &str) {
+    if entities.len() < MOST_OWNERS && !entities.iter().any(|own| own == entity) {
+        entities.push(entity.to_owned());
     }
 }
 
@@ -72,7 +75,8 @@ impl<'a> Keyring<'a> {
         keys: &[PrivateKey],
         profile: Profile,
     ) -> Self {
-        let given = certificates.iter().map(|key| GivenKey { key: key.clone(), owners: Vec::new() }).collect();
+        let unassigned = |key: &Arc<_>| GivenKey { key: Arc::clone(key), owners: Vec::new(), strangers: Vec::new() };
+        let given = certificates.iter().map(unassigned).collect();
         let private_keys = keys.iter().filter(|key| key.secret().is_none()).cloned().collect();
         let (key_sets, secrets) = (KeySets::of(key_sets), keys.iter().filter_map(PrivateKey::secret).collect());
         Self { given, metadata, key_sets, private_keys, secrets, profile, parsed: Mutex::default() }
@@ -127,18 +131,26 @@ impl<'a> Keyring<'a> {
     pub(super) fn bind(&mut self, key: &Arc<PublicKey>, entity: &str) {
         self.key_sets.bind(key, entity);
         for given in self.given.iter_mut().filter(|given| Arc::ptr_eq(&given.key, key)) {
-            given.add_owner(entity);
+            add_once(&mut given.owners, entity);
         }
     }
 
     pub(super) fn bind_the_rest(&mut self, entities: &[&str]) {
         for given in self.given.iter_mut().filter(|given| given.owners.is_empty()) {
-            entities.iter().for_each(|entity| given.add_owner(entity));
+            entities.iter().for_each(|entity| add_once(&mut given.owners, entity));
+        }
+    }
+
+    /// Notes that a certificate that is made out to `idp_host` is not that of `sp`.
+    pub(super) fn keep_from(&mut self, sp: &str, idp_host: &str) {
+        for given in self.given.iter_mut().filter(|given| given.key.is_made_out_to(idp_host)) {
+            add_once(&mut given.strangers, sp);
         }
     }
 
     pub(super) fn knows_an_owner(&self) -> bool {
-        self.given.iter().any(|given| !given.owners.is_empty()) || self.key_sets.has_learnt()
+        self.given.iter().any(|given| !given.owners.is_empty() || !given.strangers.is_empty())
+            || self.key_sets.has_learnt()
     }
 }
 

@@ -10,6 +10,8 @@ mod repeats;
 mod suspects;
 mod verdict;
 
+use std::collections::BTreeSet;
+
 use crowd::Crowd;
 pub(crate) use outcome::{Outcome, Outcomes, observed};
 use verdict::Case;
@@ -17,7 +19,7 @@ pub(crate) use verdict::Verdict;
 
 use crate::base::id::TiVec;
 use crate::finding::{Finding, FindingId, Unchecked};
-use crate::flow::{Flow, LoginId};
+use crate::flow::{Flow, LoginId, MessageId};
 
 pub(crate) struct Diagnosis {
     pub(crate) outcomes: Outcomes,
@@ -28,9 +30,10 @@ pub(crate) struct Diagnosis {
     pub(crate) login_causes: TiVec<LoginId, Option<FindingId>>,
     pub(crate) crowd: Crowd,
     pub(crate) verdict: Verdict,
+    pub(crate) unchecked: Vec<(MessageId, Unchecked)>,
 }
 
-pub(crate) fn diagnose(flow: &Flow, findings: Vec<Finding>, unchecked: Vec<Unchecked>) -> Diagnosis {
+pub(crate) fn diagnose(flow: &Flow, findings: Vec<Finding>, unchecked: Vec<(MessageId, Unchecked)>) -> Diagnosis {
     let findings = suspects::bring_forward(flow, findings);
     let findings = parties::name_all(flow, findings);
     let outcomes = outcome::settle_all(flow, &findings);
@@ -43,11 +46,13 @@ pub(crate) fn narrow(
     logins: &[LoginId],
     outcomes: Outcomes,
     findings: Vec<Finding>,
-    unchecked: Vec<Unchecked>,
+    unchecked: Vec<(MessageId, Unchecked)>,
 ) -> Diagnosis {
-    let is_chosen = |finding: &Finding| finding.login().is_some_and(|login| logins.binary_search(&login).is_ok());
+    let is_chosen = |login: Option<LoginId>| login.is_some_and(|login| logins.binary_search(&login).is_ok());
     let unlinked = |finding| Finding { consequence_of: None, repeat_of: None, repeats: Vec::new(), ..finding };
-    weigh(flow, logins, outcomes, findings.into_iter().filter(is_chosen).map(unlinked).collect(), unchecked)
+    let findings = findings.into_iter().filter(|finding| is_chosen(finding.login())).map(unlinked).collect();
+    let unchecked = unchecked.into_iter().filter(|(message, _)| is_chosen(flow.login_of(*message))).collect();
+    weigh(flow, logins, outcomes, findings, unchecked)
 }
 
 fn weigh(
@@ -55,12 +60,12 @@ fn weigh(
     logins: &[LoginId],
     outcomes: Outcomes,
     findings: Vec<Finding>,
-    unchecked: Vec<Unchecked>,
+    unchecked: Vec<(MessageId, Unchecked)>,
 ) -> Diagnosis {
     let ranked = ranking::rank(flow, &outcomes, findings.into());
     let crowd = Crowd::of(flow, logins, &outcomes, &ranked.login_causes, &ranked.findings);
-    let verdict =
-        verdict::conclude(&Case { flow, logins, outcomes: &outcomes, ranked: &ranked, crowd: &crowd }, unchecked);
+    let kinds = Vec::from_iter(unchecked.iter().map(|(_, kind)| *kind).collect::<BTreeSet<_>>());
+    let verdict = verdict::conclude(&Case { flow, logins, outcomes: &outcomes, ranked: &ranked, crowd: &crowd }, kinds);
     let findings = repeats::link(ranked.findings);
-    Diagnosis { outcomes, findings, cause: ranked.cause, login_causes: ranked.login_causes, crowd, verdict }
+    Diagnosis { outcomes, findings, cause: ranked.cause, login_causes: ranked.login_causes, crowd, verdict, unchecked }
 }

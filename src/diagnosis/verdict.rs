@@ -277,6 +277,9 @@ impl Case<'_> {
 fn reason(cause: &Finding) -> String {
     let title = cause.title();
     match (cause.rule.nature, cause.basis) {
+        (Nature::Fault, Basis::Reported) if cause.rule.needs_original && cause.report.is_none() => {
+            format!("{title} (as recorded)")
+        }
         (Nature::Fault | Nature::Circumstance, Basis::Reported) => format!("{title} (as reported)"),
         // "The IdP" may be any of several hosts, and a broker at that.
         (Nature::Refusal, _) if cause.actor == Actor::Idp && cause.headline.is_none() => match &cause.party {
@@ -310,7 +313,7 @@ fn unreadable(flow: &Flow) -> Option<String> {
         let caveat =
             |id: MessageId| Some((flow.messages[id].gist.particulars.as_ref()?.caveat?, flow.judged[id].clock));
         let (caveat, clock) = flow.messages.keys().find_map(caveat)?;
-        let time = if clock == Clock::Now { ", and no time was given to judge it at" } else { "" };
+        let time = if clock == Clock::Now { ", and the time of its use is unknown" } else { "" };
         Some(format!("No error found, but {caveat}{time}"))
     }
 }

@@ -59,6 +59,9 @@ pub(crate) enum Unchecked {
     Audience,
     Acs,
     Signer,
+    /// A signer that only a shared secret can confirm.
+    #[serde(rename = "signer")]
+    Secret,
 }
 
 impl Unchecked {
@@ -67,6 +70,7 @@ impl Unchecked {
             Self::Audience => "audience",
             Self::Acs => "ACS",
             Self::Signer => "signer",
+            Self::Secret => "secret",
         }
     }
 
@@ -76,6 +80,7 @@ impl Unchecked {
             Self::Audience => "audience",
             Self::Acs => "acs",
             Self::Signer => "cert",
+            Self::Secret => "key",
         }
     }
 }

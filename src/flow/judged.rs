@@ -46,6 +46,8 @@ pub(crate) struct Judged {
     pub(crate) earliest: Timestamp,
     pub(crate) latest: Timestamp,
     pub(crate) clock: Clock,
+    /// The zone that was guessed for a log that names none, or zero.
+    pub(crate) log_zone: SignedDuration,
 }
 
 impl Judged {
@@ -68,7 +70,7 @@ impl Judged {
             return delivered;
         }
         match (seen.logged, message.issue_instant()) {
-            (Some(logged), _) => Self::exactly(logged, Clock::Log).widened(SECOND),
+            (Some(logged), _) => Self { log_zone: seen.log_zone, ..Self::exactly(logged, Clock::Log) }.widened(SECOND),
             (None, Some(issued)) if message.protocol.is_oauth() => {
                 Self::exactly(issued, Clock::IssuedAt).widened(SECOND)
             }
@@ -78,7 +80,7 @@ impl Judged {
     }
 
     fn exactly(instant: Timestamp, clock: Clock) -> Self {
-        Self { instant, earliest: instant, latest: instant, clock }
+        Self { instant, earliest: instant, latest: instant, clock, log_zone: SignedDuration::ZERO }
     }
 
     fn in_browser(exchange: &Exchange) -> Option<Self> {
@@ -88,10 +90,9 @@ impl Judged {
     fn at_delivery(exchange: &Exchange, clocks: &Clocks) -> Option<Self> {
         let whole_second = SECOND - SignedDuration::from_nanos(1);
         let by_date = exchange.date().map(|date| Self {
-            instant: date,
             earliest: shift(date, -exchange.duration),
             latest: shift(date, whole_second),
-            clock: Clock::ReceiverDate,
+            ..Self::exactly(date, Clock::ReceiverDate)
         });
         let Some(by_browser) = Self::in_browser(exchange) else { return by_date };
         let (started, ended) = (by_browser.earliest, by_browser.latest);
@@ -130,6 +131,16 @@ impl Judged {
 
     /// `2026-03-10 09:30:04 UTC (capture)`
     pub(crate) fn describe(self) -> String {
-        format!("{} ({})", show(self.instant), self.clock.name())
+        format!("{} ({})", show(self.instant), self.source())
+    }
+
+    /// `capture`, or `log, taken as UTC+05:30`
+    pub(crate) fn source(self) -> String {
+        let (name, minutes) = (self.clock.name(), self.log_zone.as_mins());
+        if minutes == 0 {
+            return name.into();
+        }
+        let sign = if minutes < 0 { '-' } else { '+' };
+        format!("{name}, taken as UTC{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
     }
 }

@@ -14,6 +14,8 @@ pub(super) struct Timed<'a> {
     pub(super) item: &'a Item,
     /// The time of its log line, in UTC.
     pub(super) logged: Option<Timestamp>,
+    /// How far that log is taken to be ahead of UTC, where it names no zone.
+    pub(super) log_zone: SignedDuration,
     issued: Option<Timestamp>,
 }
 
@@ -24,7 +26,8 @@ pub(super) fn by_time<'a>(items: &'a [Item], issued: impl Fn(usize) -> Option<Ti
     let mut timed = Vec::with_capacity(items.len());
     for (position, item) in items.iter().enumerate() {
         let issued = issued(position);
-        timed.push(Timed { position, item, logged: zones.log_time(item, issued), issued });
+        let (logged, log_zone) = zones.log_time(item, issued).unzip();
+        timed.push(Timed { position, item, logged, log_zone: log_zone.unwrap_or_default(), issued });
     }
     if timed.iter().any(|own| matches!(own.item, Item::Exchange(_)) || own.logged.is_some()) {
         let times = sorting_times(&timed);
@@ -57,23 +60,29 @@ fn sorting_times(items: &[Timed]) -> Vec<Timestamp> {
 struct Zones<'a>(HashMap<&'a str, SignedDuration>);
 
 impl<'a> Zones<'a> {
-    fn log_time(&mut self, item: &'a Item, issued: Option<Timestamp>) -> Option<Timestamp> {
+    /// In UTC, with the zone that was guessed to get there.
+    fn log_time(&mut self, item: &'a Item, issued: Option<Timestamp>) -> Option<(Timestamp, SignedDuration)> {
         let Item::Loose(payload) = item else { return None };
         let stamp = payload.origin.logged?;
         if stamp.zoned {
-            return Some(stamp.instant);
+            return Some((stamp.instant, SignedDuration::ZERO));
         }
         let Self(known) = self;
         let zone = known.entry(&payload.origin.source).or_insert_with(|| fitting_zone(stamp.instant, issued));
-        Some(shift(stamp.instant, -*zone))
+        Some((shift(stamp.instant, -*zone), *zone))
     }
 }
 
-/// The quarter hours between a log's first line and its message, if some zone is that far from UTC.
+/// The zones whose minutes ahead of UTC are no whole hours, with their summer times.
+const ODD_ZONES: [i64; 13] = [-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825];
+/// How far, in minutes, a message may be from its line's time in the zone nearest UTC, or in the farthest.
+const LEEWAY: i64 = 8;
+
+/// The zone that puts a log's first line nearest to its message. Less than an hour is a delay or a wrong clock.
 fn fitting_zone(logged: Timestamp, issued: Option<Timestamp>) -> SignedDuration {
-    const QUARTER_HOUR: i64 = 900;
-    let ahead = issued.map_or(0, |issued| logged.duration_since(issued).as_secs());
-    let quarters = (ahead + QUARTER_HOUR / 2).div_euclid(QUARTER_HOUR);
-    let is_a_zone = (2..=56).contains(&quarters.abs());
-    SignedDuration::from_secs(if is_a_zone { quarters * QUARTER_HOUR } else { 0 })
+    let ahead = issued.map_or(0, |issued| logged.duration_since(issued).as_mins());
+    let zones = (-12..=14).map(|hours| hours * 60).chain(ODD_ZONES);
+    let may_be_zone = ahead.abs() >= 60 - LEEWAY && (-12 * 60 - LEEWAY..=14 * 60 + LEEWAY).contains(&ahead);
+    let nearest = zones.min_by_key(|zone| (ahead - zone).abs()).filter(|_| may_be_zone);
+    SignedDuration::from_mins(nearest.unwrap_or(0))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::ids::MessageId;
 use super::oauth::{self, Spotted};
@@ -49,6 +49,8 @@ pub(crate) struct Sightings {
     /// The exchanges whose requests took it to its receiver.
     pub(crate) deliveries: Vec<ExchangeId>,
     pub(crate) logged: Option<Timestamp>,
+    /// The zone that was guessed for `logged`, or zero.
+    pub(crate) log_zone: SignedDuration,
     /// The exchange in or before which it is first seen; one past the last for a message that follows them all.
     pub(crate) seen_by: ExchangeId,
 }
@@ -234,7 +236,9 @@ fn place(items: &[Timed], distinct: &Distinct, mut examined: Parsed) -> Placed {
             let Some(message) = numbers[payload] else { continue };
             let sightings = &mut placed.sightings[message];
             if matches!(timed.item, Item::Loose(_)) {
-                sightings.logged = sightings.logged.or(timed.logged);
+                if sightings.logged.is_none() {
+                    (sightings.logged, sightings.log_zone) = (timed.logged, timed.log_zone);
+                }
             } else if is_delivery {
                 sightings.deliveries.push(here);
             } else if place == Place::Response && sightings.is_loose() {

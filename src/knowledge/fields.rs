@@ -133,13 +133,19 @@ pub(crate) fn is_documented(name: &str) -> bool {
 pub(crate) fn search(query: &str) -> Vec<(&'static str, &'static Field)> {
     let (parent, name) = query.rsplit_once('/').unwrap_or(("", query));
     let name = name.rsplit(':').next().unwrap_or(name);
-    let matches = |field: &&Field| field.is_called(name) && (parent.is_empty() || field.stands_in(parent));
     let mut found = Vec::new();
     for contents in VOCABULARIES.iter().map(Vocabulary::contents) {
-        found.extend(contents.field.iter().filter(matches).map(|field| (contents.namespaces[0].as_str(), field)));
+        let called = contents.field.iter().filter(|field| field.is_called(name));
+        found.extend(called.map(|field| (contents.namespaces[0].as_str(), field)));
     }
     found.sort_by_key(|(namespace, _)| !namespace.contains(":SAML:2.0:"));
-    if found.is_empty() && !parent.is_empty() { search(name) } else { found }
+    let parent = parent.rsplit(['/', ':']).next().unwrap_or(parent);
+    // An entry that names no parent holds under each that has none of its own.
+    let fit =
+        |field: &Field| (parent.is_empty() || field.stands_in(parent), field.parents.is_empty() && !parent.is_empty());
+    let best = found.iter().map(|(_, field)| fit(field)).max();
+    found.retain(|(_, field)| Some(fit(field)) == best);
+    found
 }
 
 #[cfg(test)]
@@ -152,6 +158,13 @@ mod tests {
             let contents = toml::from_str::<Contents>(file.contents_utf8().unwrap());
             assert!(contents.is_ok_and(|contents| !contents.namespaces.is_empty()), "{:?}", file.path());
         }
+    }
+
+    #[test]
+    fn a_search_by_path_leaves_out_the_entries_for_other_parents() {
+        let is_for_confirmation = |path| search(path).iter().any(|(_, own)| own.stands_in("SubjectConfirmationData"));
+        assert!(is_for_confirmation("@NotBefore") && is_for_confirmation("saml:SubjectConfirmationData/@NotBefore"));
+        assert!(!search("Conditions/@NotBefore").is_empty() && !is_for_confirmation("Conditions/@NotBefore"));
     }
 
     #[test]

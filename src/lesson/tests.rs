@@ -93,3 +93,12 @@ fn a_setting_holds_for_the_later_pages_and_a_drills_own_for_that_drill() {
     let scenes = lesson.pages.iter().map(|page| &page.scene).chain([&lesson.drills[0].scene]);
     assert_eq!(Vec::from_iter(scenes.map(|scene| scene.analysis.options.skew.as_secs())), [1, 3600, 3600, 0]);
 }
+
+#[test]
+fn a_file_that_an_editor_saved_as_utf_16_opens() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = format!("\u{feff}{HEAD}[[page]]\ntext = 'Größe'\n").replace('\n', "\r\n");
+    let path = folder.path().join("lesson.toml");
+    std::fs::write(&path, Vec::from_iter(source.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    assert_eq!(super::load_file(&path, Default::default()).unwrap().pages[0].text, "Größe");
+}

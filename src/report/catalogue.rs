@@ -6,16 +6,16 @@ use crate::rules::families;
 fn page() -> String {
     let mut page = String::from(
         "# Findings\n\n\
-         Every finding has a code, a severity and a fix. An **error** means that a receiver which follows the \
-         specification\n\
-         would refuse; a **warning** may break a login; a **note** explains. `ssoscope explain CODE` \
-         prints an entry.\n\n\
+         Every finding has a code, a severity and a fix. An **error** means that a party refused, or would refuse by \
+         the\n\
+         specification or by its own known demands; a **warning** may break a login; a **note** explains.\n\
+         `ssoscope explain CODE` prints an entry.\n\n\
          This page is made from the rules: `UPDATE_DOCS=1 cargo test catalogue` writes it again.\n",
     );
     for family in families() {
         page += &format!("\n## {}\n", family.name);
         let own = family.rules.iter().map(|rule| (rule, ""));
-        for (rule, qualifier) in own.chain(family.restated.iter().map(|rule| (rule, " here"))) {
+        for (rule, qualifier) in own.chain(family.restated.iter().map(|rule| (rule, " in OAuth"))) {
             let about = rule.about.replace("&#13;", "`&#13;`");
             page += &format!(
                 "\n### `{}`{qualifier}\n\n**{}:** {}. {about}\n\n",

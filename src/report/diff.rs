@@ -59,9 +59,11 @@ pub(crate) fn between(
     bad: &Analysis,
     failing: Option<LoginId>,
 ) -> Vec<Difference> {
+    let faulted = failing.and_then(|id| bad.cause_of(id)?.comparison.as_ref()).map(|both| &both.actual.value);
     let (working, failing) = (working.map(|id| &good.flow.logins[id]), failing.map(|id| &bad.flow.logins[id]));
     let both = |has: fn(&Login) -> bool| working.is_some_and(has) && failing.is_some_and(has);
     let shown = Shown {
+        login: both(|_| true),
         request: both(|login| login.request.is_some()),
         response: both(|login| login.response.is_some()),
         http: both(|login| !login.exchanges.is_empty()),
@@ -72,10 +74,11 @@ pub(crate) fn between(
     let (one, other) = (traits_of(good, working, shown), traits_of(bad, failing, shown));
     let mut seen = BTreeSet::new();
     let fields = other.fields().chain(one.fields()).filter(|field| seen.insert(*field));
-    fields
-        .map(|field| Difference { field: field.to_owned(), good: one.get(field), bad: other.get(field) })
-        .filter(|own| own.good != own.bad)
-        .collect()
+    let all = fields.map(|field| Difference { field: field.to_owned(), good: one.get(field), bad: other.get(field) });
+    let mut differences: Vec<Difference> = all.filter(|own| own.good != own.bad).collect();
+    // Between two sites, most differences only name the other site.
+    differences.sort_by_key(|own| faulted.is_none() || own.bad.as_ref() != faulted);
+    differences
 }
 
 pub(crate) fn json(differences: &[Difference]) -> String {

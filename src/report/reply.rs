@@ -99,11 +99,10 @@ pub(crate) fn write(shown: &Analysis, original: &Original) -> String {
 
 fn failure(letter: &mut Letter, analysis: &Analysis, cause: &Finding, original: &Cause) {
     letter.text = format!("To: {}\n", visible(&reader(cause)));
-    // A copy only reports what the original proved.
     let is_reported = original.basis == Basis::Reported;
-    let verdict = &analysis.verdict.text;
-    let mut story =
-        vec![format!("{}.", if is_reported { verdict.clone() } else { verdict.replace(" (as reported)", "") })];
+    // A copy only records or reports what the original proved.
+    let verdict = analysis.verdict.text.replace(" (as recorded)", "");
+    let mut story = vec![format!("{}.", if is_reported { verdict } else { verdict.replace(" (as reported)", "") })];
     let others = || analysis.findings.iter().filter(|own| own.is_listed() && !std::ptr::eq(*own, cause));
     let endings = others().filter(|own| own.consequence_of == analysis.cause && own.rule.is_symptom());
     story.extend(endings.take(MOST_OTHERS).map(observation));
@@ -152,6 +151,9 @@ fn no_error(letter: &mut Letter, analysis: &Analysis, original: &Original) {
     let wanted = original.unchecked.iter().map(|own| match own {
         Unchecked::Audience => "- the SP's entity ID".to_owned(),
         Unchecked::Acs => "- the SP's assertion consumer service URL".to_owned(),
+        Unchecked::Secret => {
+            "- whether the receiver's shared secret is the current one (not the secret itself)".to_owned()
+        }
         Unchecked::Signer => "- the signing certificate that the receiver has on file".to_owned(),
     });
     letter.section("To check the rest, please send", &Vec::from_iter(wanted));

@@ -27,7 +27,10 @@ pub(super) fn write(analysis: &Analysis, style: Style) -> String {
     let mut sheet = Sheet::new(style.width);
     let (verdict, tone) = (&analysis.verdict, Tone::of(analysis.verdict.severity));
     sheet.hanging(Line::of(tone, &format!("{} ", verdict.mark())), 2, tone, &verdict.with_flags());
-    sheet.indented(2, |sheet| sheet.text(Tone::Dim, &outline::basis(analysis)));
+    let basis = outline::basis(analysis);
+    if !basis.is_empty() {
+        sheet.indented(2, |sheet| sheet.text(Tone::Dim, &basis));
+    }
     if analysis.crowd.is_large && !style.everything {
         overview::write(&mut sheet, analysis);
         return sheet.render(style.colour);

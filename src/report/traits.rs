@@ -44,6 +44,7 @@ impl Traits {
 /// What both sides show. What only one could have shown, such as HTTP beside a paste, is no difference.
 #[derive(Clone, Copy)]
 pub(super) struct Shown {
+    pub(super) login: bool,
     pub(super) request: bool,
     pub(super) response: bool,
     pub(super) http: bool,
@@ -62,6 +63,7 @@ pub(super) fn traits_of(analysis: &Analysis, login: Option<&Login>, shown: Shown
     for message in request.into_iter().chain(response).chain(redemption).chain(others) {
         message_traits(&mut traits, &flow.messages[message]);
     }
+    let login = login.filter(|_| shown.login);
     traits.add("Response", login.map(|login| if login.response.is_some() { "present" } else { "absent" }));
     if let Some(login) = login.filter(|_| shown.http) {
         http_traits(&mut traits, analysis, login, shown);

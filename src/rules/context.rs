@@ -3,10 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::capture::Gap;
+use crate::finding::comparison::near_miss;
 use crate::flow::{Flow, Login, LoginId, MessageId};
 use crate::options::Options;
 use crate::protocol::adobe;
 use crate::protocol::saml::metadata::RoleKind;
+
+/// More legs than any capture of one user has.
+const MOST_COMPARED: usize = 64;
 
 pub(crate) struct Context<'a> {
     /// The exchanges, the messages, where each message was seen (`travels`), and the logins.
@@ -19,6 +23,8 @@ pub(crate) struct Context<'a> {
     /// The SP entity IDs in view, each with its first request.
     pub(super) requesters: HashMap<&'a str, MessageId>,
     pub(super) claimed: Claimed,
+    /// A login of the SP or client that `--audience` names, perhaps with a slip.
+    pub(super) meant_sp: Option<&'a Login>,
     /// Whether the metadata lists any IdP in view, and any SP.
     pub(super) lists_one_in_view: Roles,
 }
@@ -39,13 +45,15 @@ pub(super) struct Roles {
 impl<'a> Context<'a> {
     pub(crate) fn new(flow: &'a Flow, options: &'a Options, gaps: &'a [Gap], adobe: bool) -> Self {
         let asker = |login: &'a Login| Some((login.sp.as_deref()?, login.request?));
+        let meant_sp = options.audience.as_deref().and_then(|audience| meant_by(flow, audience));
         Self {
             flow,
+            meant_sp,
             options,
             gaps,
             adobe,
             requesters: flow.logins.iter().rev().filter_map(asker).collect(),
-            claimed: Claimed::among(flow, options),
+            claimed: Claimed::among(flow, options, meant_sp),
             lists_one_in_view: Roles::listed(flow, options, adobe),
         }
     }
@@ -55,15 +63,21 @@ impl<'a> Context<'a> {
     }
 }
 
+fn meant_by<'a>(flow: &'a Flow, audience: &str) -> Option<&'a Login> {
+    let exact = flow.logins.iter().find(|login| login.sp.as_deref() == Some(audience));
+    let is_near = |login: &&Login| login.sp.as_deref().is_some_and(|sp| near_miss(audience, sp).is_some());
+    exact.or_else(|| flow.logins.iter().take(MOST_COMPARED).find(is_near))
+}
+
 impl Claimed {
-    fn among(flow: &Flow, options: &Options) -> Self {
+    fn among(flow: &Flow, options: &Options, meant_sp: Option<&Login>) -> Self {
         let sps: HashSet<&str> = flow.logins.iter().filter_map(|login| login.sp.as_deref()).collect();
         let responses = || flow.logins.iter().filter_map(|login| Some(&flow.messages[login.response?].gist));
         let several_sps = sps.len() > 1 && !flow.exchanges.is_empty();
         let several_logins = flow.logins.len() > 1;
         let is_answered = || responses().any(|own| own.answers == options.request_id);
         Self {
-            audience: several_sps && options.audience.as_deref().is_some_and(|audience| sps.contains(audience)),
+            audience: several_sps && meant_sp.is_some_and(|own| own.sp == options.audience || own.protocol.is_oauth()),
             acs: several_sps && options.acs.is_some() && responses().any(|own| own.destination == options.acs),
             request_id: several_logins && options.request_id.is_some() && is_answered(),
         }

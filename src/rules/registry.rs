@@ -33,7 +33,7 @@ pub(crate) fn by_code(code: &str) -> Option<&'static Rule> {
 #[derive(Default)]
 pub(crate) struct Checked {
     pub(crate) findings: Vec<Finding>,
-    pub(crate) unchecked: Vec<Unchecked>,
+    pub(crate) unchecked: Vec<(MessageId, Unchecked)>,
 }
 
 pub(crate) fn run(context: &Context) -> Checked {
@@ -52,8 +52,6 @@ pub(crate) fn run(context: &Context) -> Checked {
         restate(context, finding);
         products::name_settings(context.flow, finding);
     }
-    all.unchecked.sort_unstable();
-    all.unchecked.dedup();
     all
 }
 
@@ -86,7 +84,7 @@ fn check_message(context: &Context, id: MessageId) -> Checked {
     let findings = findings.into_iter().map(|finding| finding.in_message(context.flow, id)).collect();
     // What the receiver took has passed its checks.
     let open = readers().filter(|_| !subject.was_accepted());
-    Checked { findings, unchecked: open.flat_map(|family| (family.unchecked)(&subject)).collect() }
+    Checked { findings, unchecked: open.flat_map(|family| (family.unchecked)(&subject)).map(|own| (id, own)).collect() }
 }
 
 #[cfg(test)]

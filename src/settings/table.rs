@@ -31,6 +31,9 @@ pub(crate) fn named(name: &str) -> Result<&'static Setting, String> {
     if let Some(setting) = TABLE.iter().find(|setting| setting.name == name) {
         return Ok(setting);
     }
+    if name == "products" {
+        return Err("`products` can be given only on the command line, as --products FILE".into());
+    }
     let distance = |setting: &Setting| strsim::damerau_levenshtein(setting.name, crate::base::text::clip(name, 64));
     let near = TABLE.iter().filter(|setting| distance(setting) <= 2).min_by_key(|setting| distance(setting));
     let names: Vec<&str> = TABLE.iter().map(|setting| setting.name).collect();

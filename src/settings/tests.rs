@@ -54,6 +54,8 @@ fn a_mistake_is_named_with_its_line() {
     for (line, expected) in [
         ("audiense = 'a'", "no option is called `audiense`; `audience` is close"),
         ("colour = 'a'", "no option is called `colour`. There are: settings, "),
+        ("products = 'a'", "`products` can be given only on the command line"),
+        ("cert = 'metadata/idp.xml'", "metadata/idp.xml: it is metadata: give it as `metadata`"),
         ("audience = ['a', 'b']", "`audience` takes one value"),
         ("skew = 90", "the value of `skew` must be text in quotes, not a TOML integer"),
         ("skew = 'long'", "`long` is not a duration"),

@@ -261,3 +261,17 @@ fn a_redacted_copy_has_the_same_findings_and_no_secret() {
         assert_eq!(outline(&given(&copy)), outline(&input), "{copy}");
     }
 }
+
+#[test]
+fn no_tick_stands_beside_what_has_ended_or_is_invalid() {
+    let unfounded = sample("pay-tv/denied.har").replace("SPORTS-MAX", "SPORTS1");
+    check(&[
+        ("an old media token", given(sample("pay-tv/media-token.txt")), &[Prints("? ended"), Hides("✓")]),
+        ("a header", given("AP-Device-Identifier: abc\nX-Device-Info: e30=\n"), &[Verdict("is not valid"), Hides("✓")]),
+        (
+            "a Deny that the log lacks",
+            given(unfounded).and(sample("pay-tv/permit.log")),
+            &[Is("/findings/0/who", "adobe")],
+        ),
+    ]);
+}

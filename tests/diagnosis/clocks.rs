@@ -146,3 +146,15 @@ fn a_message_from_the_future_proves_skew_without_a_browser_clock() {
         ("merely late", traced(&response(), "19:30:02", "20:30:11"), &[Cause("assertion-expired"), Lacks(SKEW)]),
     ]);
 }
+
+#[test]
+fn a_logs_zone_is_a_real_one_and_is_told() {
+    let logged = |time: &str| given(format!("2026-03-10 {time} INFO {}", form(&response())));
+    check(&[
+        ("UTC", logged("19:30:20"), &[Sound, Prints("19:30:20 UTC (log)")]),
+        ("an hour ahead", logged("20:30:20"), &[Sound, Prints("19:30:20 UTC (log, taken as UTC+01:00)")]),
+        ("Newfoundland", logged("16:00:20"), &[Sound, Prints("taken as UTC-03:30")]),
+        ("half an hour is no zone", logged("20:00:20"), &[Cause("assertion-expired"), Hides("taken as")]),
+        ("late in its own zone", logged("21:50:20"), &[Cause("assertion-expired"), Prints("taken as UTC+02:00")]),
+    ]);
+}

@@ -72,3 +72,14 @@ fn captures() {
         ],
     )]);
 }
+
+#[test]
+fn the_cause_comes_first_and_an_error_text_lacks_no_response() {
+    let elsewhere = draft().swap(ACS, "https://sports.example/acs").swap(&format!(">{SP}<"), ">urn:other<").signed();
+    let first_field = |bad: &str| {
+        let output = given(draft().signed()).and(bad).args(&format!("--audience {SP}")).run("diff --format json");
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["differences"][0]["field"].clone()
+    };
+    assert_eq!(first_field(&elsewhere), "Response: Audience");
+    assert_eq!(first_field(&sample("errors/entra-page.txt")), Value::Null);
+}

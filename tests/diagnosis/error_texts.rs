@@ -188,3 +188,27 @@ fn a_text_is_read_in_a_wide_encoding() {
     let wide: Vec<u8> = format!("\u{feff}{AUDIENCE}\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(common::check(&["-"], wide)["findings"][0]["quote"], AUDIENCE);
 }
+
+#[test]
+fn errors_about_tokens_are_told_as_such() {
+    let expired = "IDX10223: Lifetime validation failed. The token is expired.";
+    let refusal = r#"{"error":"invalid_grant","error_description":"Code not valid"}"#;
+    check(&[
+        ("a token endpoint's answer", given(refusal), &[Cause("oauth-error"), Finds("oauth-error", "Code not valid")]),
+        ("in a log", given(format!("12:00:01 WARN token call failed: {refusal}")), &[Cause("oauth-error")]),
+        ("beside SAML it is a stray", given(format!("{}\n{refusal}", form(&response()))), &[Lacks("oauth-error")]),
+        ("any API's error", given(r#"{"error":"not_found","hint":"invalid_grant"}"#), &[Refuses("no payload")]),
+        ("jsonwebtoken", given("TokenExpiredError: jwt expired"), &[Cause("token-expired")]),
+        ("one text for a JWT", given(format!("Bearer was not authenticated: {expired}")), &[Cause("token-expired")]),
+        ("and for SAML", given(format!("Saml2 handler: {expired}")), &[Cause("assertion-expired")]),
+    ]);
+}
+
+#[test]
+fn common_words_get_no_products_quirks() {
+    let named = "Error: Invalid signature\n    at node_modules/@node-saml/node-saml/lib/saml.js:1:1";
+    check(&[
+        ("alone", given("Invalid signature"), &[Omits("misleads"), Finds("digest-mismatch", "one of the faults")]),
+        ("with the product", given(named), &[Finds("sp-rejected", "misleads")]),
+    ]);
+}

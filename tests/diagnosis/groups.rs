@@ -133,3 +133,16 @@ fn error_lines_with_no_payload_are_grouped_too() {
         ],
     )]);
 }
+
+#[test]
+fn chosen_logins_have_their_own_list_of_what_is_unchecked() {
+    let strangers =
+        Signer::named("sp").sign(&reissued(&draft(), 40).swap(IDP, "urn:other").swap(USER, "bob"), "saml:Assertion");
+    let both = |more: &str| {
+        given(response()).and(&strangers).trusting_idp().args(&format!("--audience {SP} --acs {ACS} {more}"))
+    };
+    check(&[
+        ("all", both(""), &[Is("/unchecked/0", "signer")]),
+        ("the trusted one", both(&format!("--subject {USER}")), &[Is("/unchecked", "[]")]),
+    ]);
+}

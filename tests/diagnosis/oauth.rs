@@ -283,3 +283,12 @@ fn diff_and_the_reply_name_what_matters() {
     let reply = given(other).stdout("check --format reply");
     assert!(reply.contains("audience") && reply.contains("shop.example") && !reply.contains("48213"), "{reply}");
 }
+
+#[test]
+fn a_mistyped_client_id_is_held_against_its_own_leg() {
+    let chain = |audience: &str| given(sample("captures/oidc-chain.har")).args(&format!("--audience {audience}"));
+    check(&[
+        ("a slip", chain("web-playr"), &[Verdict("leg 1 of 2"), Omits("SP's entity ID")]),
+        ("right", chain("web-player"), &[Sound]),
+    ]);
+}

@@ -191,9 +191,9 @@ fn query_signatures() {
         (
             "RelayState changed",
             sent(&signed.swap("a%2Fb", "a%2Fc"), "sp"),
-            &[Signatures("query invalid null"), Omits("Proven")],
+            &[Signatures("query invalid null"), Omits(" once ")],
         ),
-        ("another key", sent(&signed, "idp"), &[Cause("signature-invalid")]),
+        ("another key", sent(&Signer::idp().sign_query(&plain, str::to_owned), "sp"), &[Cause("signature-invalid")]),
     ]);
 }
 

@@ -342,3 +342,12 @@ fn several_inputs_merge_in_time_order() {
         ),
     ]);
 }
+
+#[test]
+fn a_destination_with_no_host_does_not_name_the_site() {
+    let to = |url: &str| given(draft().set("samlp:Response", "Destination", url).signed());
+    check(&[
+        ("a path", to("/acs"), &[Is("/logins/0/site", "news.example")]),
+        ("a mask", to("http://***/acs"), &[Is("/logins/0/site", "news.example")]),
+    ]);
+}

@@ -159,3 +159,13 @@ fn decode_takes_a_token_apart() {
     assert!(given(&token).stdout("decode --pretty").contains("\"sub\": \"zq-48213\""));
     assert_eq!(given(&token).stdout("decode --signed-info"), token[..token.rfind('.').unwrap()]);
 }
+
+#[test]
+fn a_key_file_is_refused_for_its_own_fault() {
+    let with = |option: &str, content: &str| given(response()).with(option, content);
+    check(&[
+        ("a comma", with("--metadata", r#"{"keys":[{"kty":"RSA"},]}"#), &[Refuses("trailing comma at line 1")]),
+        ("in a secret", with("--key", r#"{"kty":"oct","k":"AA",}"#), &[Refuses("trailing comma at line 1")]),
+        ("no secret", with("--key", r#"{"kty":"oct"}"#), &[Refuses("a JWK needs")]),
+    ]);
+}

@@ -168,3 +168,28 @@ fn the_back_channel_does_not_stand_in_for_a_wanted_signature() {
         ("wanted and signed", wanted(resolved(response())), &[Sound]),
     ]);
 }
+
+#[test]
+fn a_certificate_that_names_the_idp_is_not_held_against_a_request() {
+    let signed_by = |name: &str, request: &str| {
+        given(format!("{SSO}?{}", Signer::named(name).sign_query(&query(request), str::to_owned)))
+    };
+    let on_one_host = request().replace("news.example", "login.northcable.example");
+    check(&[
+        (
+            "the IdP's",
+            signed_by("sp", &request()).args("--cert keys/idp.crt"),
+            &[Sound, Signatures("query unverifiable null")],
+        ),
+        (
+            "nobody's that is known",
+            signed_by("idp", &request()).args("--cert keys/sp.crt"),
+            &[Errs("signature-invalid", "only if --cert is the SP's")],
+        ),
+        (
+            "one host in both parts",
+            signed_by("sp", &on_one_host).args("--cert keys/idp.crt"),
+            &[Cause("signature-invalid")],
+        ),
+    ]);
+}

@@ -177,3 +177,9 @@ fn an_answer_without_a_decision_permits_nothing() {
         ("cut off before it", given(bare.split("<Decision").next().unwrap()), &[Lacks(code)]),
     ]);
 }
+
+#[test]
+fn a_misspelt_decision_is_not_taken_for_indecision() {
+    let shouted = sample("messages/xacml3-response.json").swap("\"Permit\"", "\"PERMIT\"");
+    check(&[("in capitals", given(shouted), &[Errs("authz-indeterminate", "letter case"), Verdict("XACML defines")])]);
+}

@@ -105,9 +105,12 @@ fn passwords_go_under_any_name_and_in_any_place() {
     let mut har: Value = serde_json::from_str(&renamed).unwrap();
     let request = &mut har["log"]["entries"][0]["request"];
     request["url"] = "https://news.example/?user=a&pwd=in-the-url".into();
-    request["headers"] = json!([{"name": "Authorization", "value": "Basic YTppbi10aGUtaGVhZGVy"}]);
+    request["headers"] = json!([
+        {"name": "Authorization", "value": "Basic YTppbi10aGUtaGVhZGVy"},
+        {"name": "X-Password", "value": "in-its-own-header"},
+    ]);
     let saved = String::from_utf8(run(&["save", "-o", "-"], har.to_string()).stdout).unwrap();
-    for secret in ["not-a-real-password", "in-the-url", "YTppbi10aGUtaGVhZGVy"] {
+    for secret in ["not-a-real-password", "in-the-url", "in-its-own-header", "YTppbi10aGUtaGVhZGVy"] {
         assert!(har.to_string().contains(secret) && !saved.contains(secret), "{secret}");
     }
     assert!(

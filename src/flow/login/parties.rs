@@ -69,7 +69,9 @@ fn name(evidence: &Evidence, sketch: Sketch) -> Parties {
         .filter(|id| !is_redemption(id))
         .map(url_of)
         .or_else(|| attempt.return_url(sequence).or_else(stated_return).map(Cow::from));
-    let sp_host = sp_url.as_deref().or(sp.as_deref()).map_or(UNKNOWN_SP.into(), host_of);
+    // A path alone, or a mask, is no name for a site.
+    let has_host = |url: &&str| Url::parse(url).server().contains(char::is_alphanumeric);
+    let sp_host = sp_url.as_deref().filter(has_host).or(sp.as_deref()).map_or(UNKNOWN_SP.into(), host_of);
 
     let idp = sketch.response.and_then(|response| response.sender.clone());
     let idp = idp.or_else(|| attempt.protocol(sequence).is_oauth().then(|| client::provider(evidence, sketch))?);

@@ -55,7 +55,11 @@ pub(crate) fn as_a_whole(text: &str) -> Option<Complaint> {
         let is_as_long = |wording: &str| words(wording).len() == words(text).len();
         complaint.error.wordings().any(is_as_long) || complaint.listed_by.is_none() && words(text).len() <= BARE_WORDS
     };
-    Search::new(text, "", Doubt::Allow).run().into_iter().find(is_all)
+    let found = Search::new(text, "", Doubt::Allow).run().into_iter().find(is_all)?;
+    // What misleads in one product's use of common words may be plain truth in another's.
+    let is_borrowed = found.product.is_none() && found.error.misleads.is_some();
+    let by_words = is_borrowed.then(|| unlisted::read(text, &[], true).pop()).flatten();
+    Some(by_words.unwrap_or(found))
 }
 
 /// What becomes of a general text that has none of its `near` words nearby.

@@ -112,7 +112,8 @@ fn schema(token: Token) -> Vec<Finding> {
 
 fn expected_audience<'a>(subject: &Subject<'a>) -> Option<&'a str> {
     let flow = subject.context.flow;
-    let fits = |login: LoginId, audience: &str| flow.logins[login].sp.as_deref() == Some(audience);
+    let fits =
+        |login: LoginId, _: &str| subject.context.meant_sp.is_some_and(|meant| meant.sp == flow.logins[login].sp);
     let asker = subject.authorization_request().or(subject.request).and_then(|request| request.issuer());
     let is_id_token = subject.message.judged_token().is_some_and(Token::is_id_token);
     let registered = || {

@@ -28,5 +28,11 @@ pub(super) static FAMILIES: &[&Family] = &[
 
 /// Some products word a fault alike in SAML and in OAuth, where it has another code.
 pub(super) fn counterpart(code: &str, protocol: Protocol) -> Option<&'static Rule> {
-    (protocol.is_oauth() && code == "acs-not-registered").then_some(&redirect::MISMATCH)
+    match code {
+        _ if !protocol.is_oauth() => None,
+        "acs-not-registered" => Some(&redirect::MISMATCH),
+        "assertion-expired" => Some(&times::EXPIRED),
+        "assertion-not-yet-valid" => Some(&times::NOT_YET_VALID),
+        _ => None,
+    }
 }

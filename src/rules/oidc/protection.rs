@@ -208,6 +208,11 @@ fn verdict(subject: &Subject, token: Token, signature: &Signature) -> Option<Fin
 fn unverifiable(subject: &Subject, token: Token, signature: &Signature) -> Option<Finding> {
     let finding =
         UNVERIFIABLE.found(format!("The {}'s signature was not checked: {}.", token.name(), signature.hindrance()?));
+    if signature.obstacle.is_some() {
+        let fix =
+            "No key would settle it here. Check the token, whole and as it was sent, with the receiver's library.";
+        return Some(finding.fix(Actor::You, fix));
+    }
     if signature.keying == Keying::Secret {
         return Some(
             finding.fix(Actor::You, "Give the secret with --key, as a JWK: {\"kty\": \"oct\", \"k\": its base64url}."),
@@ -266,5 +271,6 @@ fn weakness(signature: Option<&Signature>, decryptions: &[Decryption]) -> Option
 fn unchecked(subject: &Subject) -> Vec<Unchecked> {
     let signature = subject.message.judged_token().and_then(|token| signature_of(subject, token));
     let is_open = |own: &Signature| own.status() == Status::Unverifiable || own.trust() == Some(Trust::Embedded);
-    Vec::from_iter(signature.filter(|own| is_open(own)).map(|_| Unchecked::Signer))
+    let kind = |own: &Signature| if own.keying == Keying::Secret { Unchecked::Secret } else { Unchecked::Signer };
+    Vec::from_iter(signature.filter(|own| is_open(own)).map(kind))
 }

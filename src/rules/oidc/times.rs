@@ -18,7 +18,7 @@ pub(super) static FAMILY: Family = Family {
     ..Family::NO_CHECKS
 };
 
-static EXPIRED: Rule = Rule {
+pub(super) static EXPIRED: Rule = Rule {
     code: "token-expired",
     severity: Severity::Error,
     title: "the token had expired",
@@ -30,7 +30,7 @@ static EXPIRED: Rule = Rule {
     ..Rule::at_stage(Stage::Time)
 };
 
-static NOT_YET_VALID: Rule = Rule {
+pub(super) static NOT_YET_VALID: Rule = Rule {
     code: "token-not-yet-valid",
     severity: Severity::Error,
     title: "the token was not valid yet",
@@ -51,7 +51,7 @@ static EXPIRED_NOW: Rule = Rule {
             by now, which matters only if it is still in use.",
     actor: Actor::You,
     fix: "To judge another instant, use --at, or t on the screen.",
-    ..Rule::at_stage(Stage::Time)
+    ..Rule::at_stage(Stage::Checking)
 };
 
 /// In seconds this is the year 5138, and in milliseconds 1973.

@@ -65,7 +65,7 @@ impl<'a> Spoken<'a> {
     fn explanation(self) -> String {
         let error = self.complaint.error;
         let warning = error.misleads.as_ref().map(|how| format!(" The text misleads: {}", uncapitalize(how)));
-        let unlisted = " The text is in no product's list, and was read by its words.";
+        let unlisted = " The text names no known product, and was read by its words.";
         let how_read = if self.complaint.listed_by.is_none() { unlisted } else { "" };
         format!("{}{}{how_read}", error.means, warning.unwrap_or_default())
     }

@@ -1,5 +1,7 @@
 //! What each signature shows, and why a failed one failed.
 
+use std::sync::Arc;
+
 use super::certificates::{EXPIRED, EXPIRING};
 use super::signature_form::MALFORMED;
 use super::trust::{UNANCHORED, UNTRUSTED, UNUSABLE};
@@ -9,8 +11,9 @@ use crate::crypto::{Check, Explanation, Reference, Signature, Status, is_simple_
 use crate::finding::{Actor, Finding, Likelihood, Rule, Severity, Stage, Suspicion};
 use crate::knowledge::products::Topic;
 use crate::knowledge::uris;
+use crate::protocol::Part;
 use crate::rules::{Family, Subject, copy};
-use crate::tree::{Document, Node};
+use crate::tree::Node;
 
 pub(super) static FAMILY: Family = Family {
     name: "Signatures",
@@ -142,18 +145,19 @@ fn failure(subject: &Subject, signature: &Signature, what: &str) -> Finding {
     let document = &subject.message.document;
     let finding = match signature.failed_reference() {
         Some(reference) => wrong_digest(document.node(reference.node), reference, signature, what),
-        None => wrong_value(document, signature, what),
+        None => wrong_value(subject, signature, what),
     };
     let Some(explanation) = signature.explanation else { return finding };
     let account = explain(explanation);
     let is_copy = subject.travel.is_loose();
-    let result = if signature.restored_key.is_some() { "it verifies" } else { "the digest matches" };
+    let result = if signature.restored_key.is_some() { "It verifies" } else { "The digest matches" };
     let finding = Finding {
-        text: format!("{} Proven: {result} {}", finding.text, account.proof),
+        text: format!("{} {result} {}", finding.text, account.proof),
         explanation: Some(explanation.name().into()),
         only_in_copy: explanation == Explanation::Reformatted && is_copy,
         ..finding
     };
+    let finding = if finding.only_in_copy { finding.headline("the XML was indented after signing") } else { finding };
     if is_copy { finding.fix(Actor::You, account.copy_fix) } else { finding.fix(Actor::Sender, account.wire_fix) }
 }
 
@@ -187,13 +191,19 @@ fn digest_beside_value(value: &Check, what: &str) -> String {
     }
 }
 
-fn wrong_value(document: &Document, signature: &Signature, what: &str) -> Finding {
+fn wrong_value(subject: &Subject, signature: &Signature, what: &str) -> Finding {
     let tried = list(signature.trusted.iter().chain(&signature.embedded).map(|key| key.describe()));
     let intact = if signature.digests_hold() { "The content matches its digest, but the" } else { "The" };
-    let value = signature.node.and_then(|id| document.node(id).child("SignatureValue"));
+    let value = signature.node.and_then(|id| subject.message.document.node(id).child("SignatureValue"));
+    // People mostly hold the IdP's certificate, and --cert does not say whose it is.
+    let is_from_cert = |key| subject.options.certificates.iter().any(|given| Arc::ptr_eq(given, key));
+    let rests_on_cert = signature.embedded.is_empty() && signature.trusted.iter().all(is_from_cert);
+    let may_be_idps = rests_on_cert && signature.explanation.is_none() && subject.message.plays(Part::LoginRequest);
+    let caveat =
+        if may_be_idps { " That is a fault only if --cert is the SP's certificate, and not the IdP's." } else { "" };
     Finding {
         spot: value.map(Node::spot),
-        ..INVALID.found(format!("{intact} signature on {what} fails with {tried}."))
+        ..INVALID.found(format!("{intact} signature on {what} fails with {tried}.{caveat}"))
     }
 }
 

@@ -113,6 +113,8 @@ fn unanswered<'a>(asked: &'a [String], results: &[Decision]) -> Vec<&'a String> 
     asked.iter().filter(|name| !answered.contains(*name)).skip(unnamed).collect()
 }
 
+const DECISIONS: [&str; 4] = ["Permit", "Deny", "NotApplicable", "Indeterminate"];
+
 fn refusal(result: &Decision, resource: Option<String>) -> Finding {
     let target = resource.map(|name| format!(" for {}", excerpt(&name))).unwrap_or_default();
     let mut text = if result.is_stated() {
@@ -120,8 +122,11 @@ fn refusal(result: &Decision, resource: Option<String>) -> Finding {
     } else {
         format!("The Result{target} lacks its required Decision, so nothing is permitted.")
     };
+    let is_defined = !result.is_stated() || DECISIONS.contains(&&*result.verdict);
     if result.verdict == "NotApplicable" {
         text += " No policy covers the request, which counts as a denial.";
+    } else if !is_defined {
+        text += " XACML has no such decision, and letter case counts, so nothing is permitted.";
     }
     let reason = reason_in_obligations(result);
     let status = result.status.filter(|code| !code.ends_with(":ok")).and_then(uris::find);
@@ -138,6 +143,10 @@ fn refusal(result: &Decision, resource: Option<String>) -> Finding {
     let actor = if reason.is_some() { Actor::Subscriber } else { rule.actor };
     let fix = reason.or(status).and_then(|uri| uri.advice.as_deref()).unwrap_or(rule.fix);
     let finding = rule.found(text).at(result.node.spot()).fix(actor, fix);
+    if !is_defined {
+        let fix = format!("Send one of {}, spelt exactly so.", DECISIONS.join(", "));
+        return finding.headline("the decision is not one that XACML defines").fix(Actor::DecisionPoint, fix);
+    }
     match reason.and_then(why_denied) {
         Some(why) if finding.is(&DENIED) => finding.headline(format!("access was denied: {why}")),
         _ => finding,

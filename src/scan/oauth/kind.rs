@@ -7,6 +7,10 @@ use crate::scan::payload::{OauthKind, Payload, Syntax};
 /// No token answer, discovery document or key set is larger.
 const LARGEST: usize = 1 << 20;
 
+/// The errors of a token endpoint (RFC 6749, 5.2), but for `invalid_request`, which any API may say.
+pub(super) const REFUSALS: [&str; 5] =
+    ["invalid_grant", "invalid_client", "unauthorized_client", "unsupported_grant_type", "invalid_scope"];
+
 /// A quick look, which spares parsing the bodies of an application's own API.
 pub(crate) fn may_be_document(body: &[u8]) -> bool {
     const MARKS: [&str; 4] = ["_token", "kty", "_endpoint", "jwks_uri"];
@@ -31,9 +35,10 @@ fn kind_by_members(members: &Map<String, Value>) -> Option<OauthKind> {
     let is_public_key = has("kty") && !has("d") && !has("k");
     // Adobe Pass gives its clients such a token, and nobody logs in by it.
     let is_adobes = members.contains_key("created_at") && has("id") && !has("id_token") && !has("scope");
+    let is_refusal = members.get("error").and_then(Value::as_str).is_some_and(|code| REFUSALS.contains(&code));
     if has("grant_type") {
         Some(OauthKind::TokenRequest)
-    } else if (has("access_token") || has("id_token")) && !is_adobes {
+    } else if (has("access_token") || has("id_token")) && !is_adobes || is_refusal {
         Some(OauthKind::TokenResponse)
     } else if has("issuer") && has_endpoint {
         Some(OauthKind::Discovery)

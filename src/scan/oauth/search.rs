@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use aho_corasick::{AhoCorasick, Input, MatchKind};
 
 use super::carrier::Carrier;
-use super::kind::kind_of_json;
+use super::kind::{REFUSALS, kind_of_json};
 use super::tokens;
 use crate::base::limits::{self, Limit};
 use crate::base::url::{Url, percent_decode};
@@ -23,6 +23,8 @@ enum Anchor {
     /// The name of a parameter, or of a JSON member.
     Name,
     Form,
+    /// The value of a token endpoint's `error`.
+    Refusal,
 }
 
 const ANCHORS: [(&str, Anchor); 19] = [
@@ -50,8 +52,10 @@ const ANCHORS: [(&str, Anchor); 19] = [
 /// A text that is encoded as a whole is a paste, and so is short.
 const LONGEST_ENCODED: usize = 1 << 20;
 
+/// For `ANCHORS`, and after them `REFUSALS`.
 static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
-    AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(ANCHORS.map(|(literal, _)| literal)).ok()
+    let literals = ANCHORS.iter().map(|(literal, _)| literal).chain(&REFUSALS);
+    AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(literals).ok()
 });
 
 /// What the search has passed.
@@ -83,9 +87,9 @@ impl Behind {
 }
 
 impl Scanner {
-    /// Beside another protocol's messages a bare token is a stray, and a log may have one on every line.
+    /// Beside another protocol's messages a bare token or refusal is a stray, and a log may have one on every line.
     pub(in crate::scan) fn oauth_beside_others(&mut self, text: &str) -> Vec<Payload> {
-        self.anchored(text, |anchor| anchor != Anchor::Token)
+        self.anchored(text, |anchor| !matches!(anchor, Anchor::Token | Anchor::Refusal))
     }
 
     pub(in crate::scan) fn oauth(&mut self, text: &str) -> Vec<Payload> {
@@ -115,7 +119,7 @@ impl Scanner {
         let (mut found, mut behind) = (Vec::new(), Behind::default());
         let (mut at, mut line, mut counted) = (0, 1, 0);
         while let Some(anchor) = search.find(Input::new(text).range(at..)).filter(|_| self.spend(1)) {
-            let (_, kind) = ANCHORS[anchor.pattern().as_usize()];
+            let kind = ANCHORS.get(anchor.pattern().as_usize()).map_or(Anchor::Refusal, |(_, kind)| *kind);
             at = anchor.end();
             if !is_wanted(kind) {
                 continue;
@@ -150,8 +154,11 @@ impl Scanner {
             Anchor::Token if !starts_word(text, anchor.start) => None,
             // A parameter before it may make it part of a message, though the anchor for that comes later.
             Anchor::Token => self.in_word(text, anchor.start, behind).or_else(|| Some(tokens::at(text, anchor.start))),
-            Anchor::Name if is_member => self.in_object(text, behind.object_around(text, anchor.start)?),
+            Anchor::Name | Anchor::Refusal if is_member => {
+                self.in_object(text, behind.object_around(text, anchor.start)?)
+            }
             Anchor::Name => self.in_word(text, anchor.start, behind),
+            Anchor::Refusal => None,
             Anchor::Form => in_form(text, anchor.start, behind),
         }
     }

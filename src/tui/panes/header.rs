@@ -30,7 +30,7 @@ pub(super) fn verdict(app: &App, columns: usize) -> Vec<Line> {
     let Some(judged) = analysis.main_message().map(|message| analysis.flow.judged[message]) else { return sheet.lines };
     let clocks = [
         format!("as of {}", judged.describe()),
-        format!("as of {} UTC ({})", show_clock(judged.instant), judged.clock.name()),
+        format!("as of {} UTC ({})", show_clock(judged.instant), judged.source()),
     ];
     let used = sheet.lines.last().map_or(0, Line::width);
     let (line, clock) = match clocks.iter().find(|clock| used + width(clock) + 3 <= columns) {

@@ -60,7 +60,7 @@ impl App {
         };
         let report = |format, redacted| Some(Content::Report { format, redacted });
         let canonical = self.canonical().unwrap_or_default();
-        offer('r', "A redacted capture, safe for a ticket (HAR)", Some(Content::RedactedHar), "redacted.har");
+        offer('r', "A redacted capture, for a ticket (HAR)", Some(Content::RedactedHar), "redacted.har");
         offer('s', "The whole capture, with live sessions (HAR)", Some(Content::Har), "capture.har");
         offer('R', "The reply, for the party who must act (text)", Some(self.reply()), "reply.txt");
         offer('h', "A redacted report (HTML)", report(Format::Html, true), "report.html");

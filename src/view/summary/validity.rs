@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::layout::LABELS;
 use crate::base::text::pad;
 use crate::base::time::{relative, span};
-use crate::flow::judged::Judged;
+use crate::flow::judged::{Clock, Judged};
 use crate::protocol::saml::{Assertion, SamlMessage, time_of};
 use crate::protocol::{Message, Window};
 use crate::tree::Node;
@@ -70,6 +70,9 @@ pub(super) fn validity(sheet: &mut Sheet, message: &Message, judged: Judged) {
 }
 
 fn state(Window { start, end, not_before, .. }: Window, judged: &Judged) -> (Tone, String) {
+    if judged.clock == Clock::Now && judged.instant >= end {
+        return (Tone::Dim, format!("? ended {}", relative(end, judged.instant)));
+    }
     if judged.is_past(end) {
         return (Tone::Error, format!("✗ ended {}", relative(end, judged.instant)));
     }

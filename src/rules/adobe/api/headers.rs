@@ -33,6 +33,10 @@ pub(super) fn check(context: &Context, episode: &Episode, refused: &[Finding]) -
         let is_named = refused.iter().any(|refusal| names(refusal, header.name));
         let ended = header.expires().filter(|&end| is_past(context, episode, end));
         let Some(finding) = fault(header, ended, is_named) else { continue };
+        // The verdict on a paste names only a warning that has a headline.
+        let needs_headline = episode.pasted_headers.is_some() && finding.headline.is_none();
+        let finding =
+            if needs_headline { finding.headline(format!("{} is not valid", header.name.spelling())) } else { finding };
         let root = episode.pasted_headers.map(|id| context.flow.messages[id].root());
         let spot = root.and_then(|root| Some(root.child(header.name.spelling())?.spot()));
         findings.push(weighed(Finding { message: episode.pasted_headers, spot, ..finding }, header.name, refused));

@@ -81,6 +81,14 @@ impl Log {
                     if refusal.actor == Actor::DecisionPoint { refusal.fix(DENIED.actor, fix) } else { refusal };
                 Finding { story: Some(Story::Authorization(logged.authorization)), ..finding }
             }
+            None if logged.is_some_and(|logged| logged.is_permit)
+                && refusal.is(&DENIED)
+                && refusal.actor == Actor::DecisionPoint =>
+            {
+                let fix = "The operator's log has a Permit for this resource at that time, and no Deny. If that entry \
+                           is this viewer's, look up the trace to see why it was not honoured.";
+                refusal.fix(Actor::Adobe, fix)
+            }
             _ => refusal,
         }
     }
