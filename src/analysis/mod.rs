@@ -6,6 +6,7 @@ mod placement;
 use std::collections::BTreeSet;
 
 use crate::base::id::TiVec;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::capture::Capture;
 use crate::diagnosis::crowd::{Crowd, Filter};
@@ -92,7 +93,8 @@ impl Analysis {
     /// The logins that the filter takes, in order, each with the other legs of its chain.
     pub(crate) fn choose(&self, filter: &Filter) -> Vec<LoginId> {
         let flow = &self.flow;
-        let taken = flow.logins.keys().filter(|&id| filter.takes(flow, &flow.logins[id], self.cause_of(id)));
+        let takes = |id: LoginId| filter.takes(flow, &flow.logins[id], self.cause_of(id)).then_some(id);
+        let taken = parallel::map(flow.logins.len(), |index| takes(index.into())).into_iter().flatten();
         taken.flat_map(|id| flow.chain(id)).collect::<BTreeSet<_>>().into_iter().collect()
     }
 

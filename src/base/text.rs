@@ -184,6 +184,14 @@ pub(crate) fn trim_xml(text: &str) -> &str {
     text.trim_matches([' ', '\t', '\r', '\n'])
 }
 
+/// Ignores the case of ASCII letters, and copies nothing.
+pub(crate) fn contains_in_any_case(text: impl AsRef<[u8]>, word: &str) -> bool {
+    let (text, word) = (text.as_ref(), word.as_bytes());
+    let Some(first) = word.first() else { return true };
+    let mut starts = memchr::memchr2_iter(first.to_ascii_lowercase(), first.to_ascii_uppercase(), text);
+    starts.any(|at| text.get(at..at + word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word)))
+}
+
 /// The 1-based line and column of a byte offset.
 pub(crate) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     let before = clip(text, offset);

@@ -107,7 +107,9 @@ impl Reader<'_> {
         }
         let is_zip = bytes.starts_with(archive::SIGNATURE);
         if !is_zip && let Some(found) = formats::in_text(&bytes) {
-            return read_ahead::feed(bytes, input, |text| read_exports(name, found, text));
+            let parse = |text: &mut dyn BufRead| read_exports(name, found, text);
+            let is_whole = bytes.len() < HEAD_BYTES;
+            return if is_whole { parse(&mut bytes.as_slice()) } else { read_ahead::feed(bytes, input, parse) };
         }
         if is_zip {
             stream::read_rest(input, &mut bytes)?;

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use crate::base::text::clip;
+use crate::base::text::{clip, contains_in_any_case};
 use crate::scan::html_attribute;
 use crate::scan::layers::unescape_html;
 
@@ -10,6 +10,7 @@ use crate::scan::layers::unescape_html;
 const MOST_TAGS: usize = 400;
 const LONGEST_TAG: usize = 600;
 const LONGEST_ALERT: usize = 800;
+const ERROR_STYLES: [&str; 3] = ["danger", "error", "negative"];
 
 /// Each tag that has this attribute, with all that follows it.
 fn tags_with<'a>(html: &'a str, attribute: &'static str) -> impl Iterator<Item = (&'a str, &'a str)> {
@@ -21,9 +22,14 @@ fn tags_with<'a>(html: &'a str, attribute: &'static str) -> impl Iterator<Item =
     })
 }
 
+/// A quick look, which spares reading the attributes of nearly every tag.
+fn has_any(tag: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| contains_in_any_case(tag, word))
+}
+
 /// The text of the first visible message that is styled as an error. Empty where a script fills it in.
 pub(super) fn alert(html: &str) -> Option<String> {
-    tags_with(html, "class=").find_map(|(tag, rest)| {
+    tags_with(html, "class=").filter(|(tag, _)| has_any(tag, &ERROR_STYLES)).find_map(|(tag, rest)| {
         let name = tag.split_ascii_whitespace().next().filter(|name| matches!(*name, "div" | "p" | "span" | "li"))?;
         let class = html_attribute(tag, "class")?.to_ascii_lowercase();
         let before = &html[..html.len() - rest.len()];
@@ -40,8 +46,7 @@ pub(super) fn alert(html: &str) -> Option<String> {
 
 fn is_error_style(class: &str) -> bool {
     let has = |words: &[&str]| class.split([' ', '-', '_']).any(|part| words.contains(&part));
-    class == "error"
-        || has(&["danger", "error", "negative"]) && has(&["alert", "message", "flash", "notice", "notification"])
+    class == "error" || has(&ERROR_STYLES) && has(&["alert", "message", "flash", "notice", "notification"])
 }
 
 fn is_hidden(tag: &str, class: &str) -> bool {
@@ -74,7 +79,8 @@ fn plain_text(html: &str) -> String {
 
 pub(super) fn offers_logout(html: &str) -> bool {
     ["href", "action"].into_iter().any(|attribute| {
-        let mut targets = tags_with(html, attribute).filter_map(|(tag, _)| html_attribute(tag, attribute));
+        let tags = tags_with(html, attribute).filter(|(tag, _)| has_any(tag, &["out", "off"]));
+        let mut targets = tags.filter_map(|(tag, _)| html_attribute(tag, attribute));
         targets.any(|target| {
             let target = target.to_ascii_lowercase().replace(['-', '_'], "");
             ["logout", "signout", "logoff"].iter().any(|word| target.contains(word))

@@ -11,7 +11,7 @@ use crate::tree::{Document, Node, NodeId};
 #[derive(Debug)]
 pub(crate) struct Message {
     pub(crate) payload: Arc<Payload>,
-    pub(crate) document: Document,
+    pub(crate) document: Arc<Document>,
     pub(crate) protocol: Protocol,
     pub(crate) gist: Gist,
     pub(super) root: NodeId,

@@ -45,7 +45,7 @@ fn read(payload: Arc<Payload>, document: Document) -> Option<Message> {
     };
     let (reader, protocol) = READERS.iter().find_map(|reader| Some((reader, (reader.recognise)(root)?)))?;
     let root = root.id;
-    let unread = Message { payload, document, protocol, gist: Gist::default(), root };
+    let unread = Message { payload, document: document.into(), protocol, gist: Gist::default(), root };
     Some(Message { gist: (reader.gist)(&unread), ..unread })
 }
 

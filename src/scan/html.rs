@@ -4,10 +4,11 @@ use super::layers::unescape_html;
 
 /// The value of an attribute in the text of one HTML tag.
 pub(crate) fn html_attribute(tag: &str, name: &str) -> Option<String> {
-    let lower = tag.to_ascii_lowercase();
-    let value = lower.match_indices(name).find_map(|(at, _)| {
-        let stands_alone = tag[..at].ends_with(|c: char| c.is_ascii_whitespace() || c == '"' || c == '\'');
-        Some(tag[at + name.len()..].trim_start().strip_prefix('=').filter(|_| stands_alone)?.trim_start())
+    let value = memchr::memchr_iter(b'=', tag.as_bytes()).find_map(|at| {
+        let before = tag[..at].trim_end().as_bytes();
+        let (lead, own) = before.split_at(before.len().checked_sub(name.len())?);
+        let stands_alone = lead.last().is_some_and(|&byte| byte.is_ascii_whitespace() || matches!(byte, b'"' | b'\''));
+        (stands_alone && own.eq_ignore_ascii_case(name.as_bytes())).then(|| tag[at + 1..].trim_start())
     })?;
     let raw = match value.chars().next()? {
         quote @ ('"' | '\'') => value[1..].split(quote).next()?,

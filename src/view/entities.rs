@@ -1,6 +1,6 @@
 //! The entities in metadata, as they are written: each one's roles, endpoints and keys.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use jiff::Timestamp;
 
@@ -12,22 +12,25 @@ use crate::crypto::PublicKey;
 use crate::knowledge::uris;
 use crate::protocol::saml::key_info::{KeyText, keys_in};
 use crate::protocol::saml::time_of;
-use crate::tree::{Document, Node, Spot};
+use crate::tree::{Document, Node, NodeId};
 
 /// Of one role's endpoints or keys.
 const MOST_SHOWN: usize = 50;
 
+/// Read only when it is looked at, since an aggregate has tens of thousands.
 #[derive(Debug)]
 pub(crate) struct Entity {
-    pub(crate) id: String,
-    /// What people call it.
-    pub(crate) name: Option<String>,
+    pub(crate) document: Arc<Document>,
+    node: NodeId,
+    details: OnceLock<Details>,
+}
+
+#[derive(Debug)]
+struct Details {
+    name: Option<String>,
     /// The earliest of its own and its groups'.
     valid_until: Option<Timestamp>,
     roles: Vec<Role>,
-    /// The text that it stands in, and where.
-    pub(crate) source: Arc<str>,
-    pub(crate) spot: Spot,
 }
 
 #[derive(Debug)]
@@ -51,18 +54,8 @@ struct Key {
     text: KeyText,
 }
 
-pub(crate) fn read(document: &Document, source: &Arc<str>) -> Vec<Entity> {
-    let entity = |node: Node| {
-        let name = node.find("DisplayName").or_else(|| node.find("OrganizationDisplayName"));
-        Entity {
-            id: node.get("entityID").unwrap_or("(no entityID)").to_owned(),
-            name: name.map(|name| name.value().into_owned()),
-            valid_until: node.ancestors().chain([node]).filter_map(|outer| time_of(outer, "validUntil")).min(),
-            roles: node.elements().filter(|role| role.name().ends_with("Descriptor")).map(Role::read).collect(),
-            source: source.clone(),
-            spot: node.spot(),
-        }
-    };
+pub(crate) fn read(document: &Arc<Document>) -> Vec<Entity> {
+    let entity = |node: Node| Entity { document: document.clone(), node: node.id, details: OnceLock::new() };
     // Entities stand only in groups, so nothing else is searched.
     let mut entities = Vec::new();
     let mut waiting: Vec<Node> = document.top().elements().collect();
@@ -75,6 +68,17 @@ pub(crate) fn read(document: &Document, source: &Arc<str>) -> Vec<Entity> {
     }
     entities.reverse();
     entities
+}
+
+impl Details {
+    fn read(node: Node) -> Self {
+        let name = node.find("DisplayName").or_else(|| node.find("OrganizationDisplayName"));
+        Self {
+            name: name.map(|name| name.value().into_owned()),
+            valid_until: node.ancestors().chain([node]).filter_map(|outer| time_of(outer, "validUntil")).min(),
+            roles: node.elements().filter(|role| role.name().ends_with("Descriptor")).map(Role::read).collect(),
+        }
+    }
 }
 
 impl Role {
@@ -123,9 +127,26 @@ impl Key {
 }
 
 impl Entity {
+    pub(crate) fn node(&self) -> Node<'_> {
+        self.document.node(self.node)
+    }
+
+    pub(crate) fn id(&self) -> &str {
+        self.node().get("entityID").unwrap_or("(no entityID)")
+    }
+
+    /// What people call it.
+    pub(crate) fn name(&self) -> Option<&str> {
+        self.details().name.as_deref()
+    }
+
+    fn details(&self) -> &Details {
+        self.details.get_or_init(|| Details::read(self.node()))
+    }
+
     /// `IdP, SP`
     pub(crate) fn roles(&self) -> String {
-        let mut names: Vec<&str> = self.roles.iter().map(|role| role.name.as_str()).collect();
+        let mut names: Vec<&str> = self.details().roles.iter().map(|role| role.name.as_str()).collect();
         names.dedup();
         names.join(", ")
     }
@@ -133,7 +154,7 @@ impl Entity {
     /// Each different one. `None` is a key that cannot be read.
     pub(crate) fn keys(&self) -> Vec<Option<PublicKey>> {
         let mut texts: Vec<&KeyText> = Vec::new();
-        for key in self.roles.iter().flat_map(|role| &role.keys).take(MOST_SHOWN) {
+        for key in self.details().roles.iter().flat_map(|role| &role.keys).take(MOST_SHOWN) {
             if !texts.contains(&&key.text) {
                 texts.push(&key.text);
             }
@@ -143,18 +164,19 @@ impl Entity {
 
     /// What a search looks at, besides the keys.
     pub(crate) fn words(&self) -> impl Iterator<Item = &str> {
-        let roles = self.roles.iter().map(|role| role.name.as_str());
-        let urls = self.roles.iter().flat_map(|role| &role.endpoints).map(|endpoint| endpoint.location.as_str());
-        [self.id.as_str()].into_iter().chain(self.name.as_deref()).chain(roles).chain(urls)
+        let roles = self.details().roles.iter().map(|role| role.name.as_str());
+        let urls =
+            self.details().roles.iter().flat_map(|role| &role.endpoints).map(|endpoint| endpoint.location.as_str());
+        [self.id()].into_iter().chain(self.name()).chain(roles).chain(urls)
     }
 
     pub(crate) fn describe(&self, sheet: &mut Sheet, at: Timestamp) {
-        sheet.text(Tone::Strong, &self.id);
-        if let Some(end) = self.valid_until {
+        sheet.text(Tone::Strong, self.id());
+        if let Some(end) = self.details().valid_until {
             let expiry = Expiry::of(end, at);
             sheet.text(expiry.tone(), &format!("{}The metadata is valid until {}", expiry.mark(), show(end)));
         }
-        for role in &self.roles {
+        for role in &self.details().roles {
             let extent = format!("{}, {}", count(role.keys.len(), "key"), count(role.endpoints.len(), "endpoint"));
             sheet.labelled(Tone::Accent, &role.name, &extent);
             role.describe(sheet, at);

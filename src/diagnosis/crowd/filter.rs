@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use jiff::civil::Time;
 use jiff::tz::TimeZone;
 
+use crate::base::text::contains_in_any_case;
 use crate::base::time::parse_instant;
 use crate::finding::Finding;
 use crate::flow::{Flow, Login};
@@ -92,14 +93,17 @@ impl Filter {
 }
 
 fn has(value: Option<&str>, text: &str) -> bool {
-    value.is_some_and(|value| value.to_lowercase().contains(text))
+    value.is_some_and(|value| match value.is_ascii() {
+        true => contains_in_any_case(value, text),
+        false => value.to_lowercase().contains(text),
+    })
 }
 
 /// A NameID is often opaque, and the address that the ticket gives is in an attribute.
 fn names_user(flow: &Flow, login: &Login, text: &str) -> bool {
     let in_attributes = || {
-        let ids = login.response.map(|response| flow.messages[response].user_ids(None)).unwrap_or_default();
-        ids.iter().any(|id| has(Some(id), text))
+        let Some(response) = login.response.map(|response| &flow.messages[response]) else { return false };
+        response.user_ids(None).iter().any(|id| has(Some(id), text))
     };
     has(flow.user_of(login), text) || in_attributes()
 }

@@ -10,6 +10,7 @@ use super::error_text::ErrorText;
 use super::pattern::Pattern;
 use super::product::Product;
 use super::{catalogue, unlisted};
+use crate::base::text::contains_in_any_case;
 
 /// One wording of one product's error.
 pub(super) struct Wording {
@@ -91,7 +92,7 @@ impl Index {
                 match trigger {
                     Trigger::Wording { position, neighbours } => {
                         let (lead, nearby) = (Lead::Wording(*position), nearby(text, hit.range()));
-                        if neighbours.iter().all(|word| contains(nearby, word)) && !leads.contains(&lead) {
+                        if neighbours.iter().all(|word| contains_in_any_case(nearby, word)) && !leads.contains(&lead) {
                             leads.push(lead);
                         }
                     }
@@ -114,11 +115,4 @@ impl Index {
 
 fn nearby(text: &[u8], hit: Range<usize>) -> &[u8] {
     &text[hit.start.saturating_sub(NEIGHBOUR_REACH)..text.len().min(hit.end + NEIGHBOUR_REACH)]
-}
-
-/// `word` must be lower-case ASCII.
-fn contains(text: &[u8], word: &str) -> bool {
-    let first = word.as_bytes()[0];
-    let mut starts = memchr::memchr2_iter(first, first.to_ascii_uppercase(), text);
-    starts.any(|at| text.get(at..at + word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word.as_bytes())))
 }

@@ -33,7 +33,7 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
     if let Some(entity) = entities.selected() {
         let mut sheet = sheet_for(areas.detail);
         entity.describe(&mut sheet, at);
-        canvas.detail(app, areas.detail, entity.name.as_deref().unwrap_or("Entity"), &sheet);
+        canvas.detail(app, areas.detail, entity.name().unwrap_or("Entity"), &sheet);
     }
 }
 
@@ -49,7 +49,7 @@ fn title(entities: &Entities) -> String {
 fn line(entity: &Entity, names: usize, at: Timestamp) -> Line {
     let keys = entity.keys();
     let certificates = keys.iter().flatten().filter_map(|key| key.certificate.as_ref());
-    let line = Line::of(Tone::Plain, &pad(&pad(&entity.id, names - 2), names))
+    let line = Line::of(Tone::Plain, &pad(&pad(entity.id(), names - 2), names))
         .with(Tone::Plain, &pad(&pad(&entity.roles(), ROLE_COLUMNS - 1), ROLE_COLUMNS))
         .with(Tone::Plain, &pad(&keys.len().to_string(), KEY_COLUMNS));
     match certificates.map(|certificate| certificate.not_after).min() {

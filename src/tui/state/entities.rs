@@ -2,6 +2,7 @@
 
 use super::list::Cursor;
 use super::search::matches;
+use crate::base::parallel;
 use crate::view::entities::Entity;
 
 /// Fewer hex digits than this are a word, not the start of a fingerprint.
@@ -33,11 +34,12 @@ impl Entities {
         let digits = filter.replace([':', ' '], "").to_ascii_uppercase();
         let is_fingerprint = digits.len() >= FEWEST_DIGITS && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
         let fits = |entity: &Entity| {
-            filter.is_empty()
-                || entity.words().any(|word| matches(word, filter))
-                || is_fingerprint && has_fingerprint(entity, &digits)
+            entity.words().any(|word| matches(word, filter)) || is_fingerprint && has_fingerprint(entity, &digits)
         };
-        self.listed = (0..self.all.len()).filter(|&index| fits(&self.all[index])).collect();
+        self.listed = match filter {
+            "" => (0..self.all.len()).collect(),
+            _ => parallel::map(self.all.len(), |at| fits(&self.all[at]).then_some(at)).into_iter().flatten().collect(),
+        };
         self.cursor.at = self.listed.binary_search(&selected).unwrap_or(0);
         filter.clone_into(&mut self.filter);
     }

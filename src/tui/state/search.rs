@@ -1,5 +1,7 @@
 //! What a search matches: literal text, blind to case unless the query has a capital.
 
+use crate::base::text::contains_in_any_case;
+
 use aho_corasick::packed;
 
 pub(crate) fn matches(text: &str, query: &str) -> bool {
@@ -7,8 +9,7 @@ pub(crate) fn matches(text: &str, query: &str) -> bool {
         [] => false,
         _ if query.chars().any(char::is_uppercase) => text.contains(query),
         _ if !query.is_ascii() => text.to_lowercase().contains(query),
-        wanted @ [first, ..] => memchr::memchr2_iter(*first, first.to_ascii_uppercase(), text.as_bytes())
-            .any(|at| stands_at(text, at, wanted)),
+        _ => contains_in_any_case(text, query),
     }
 }
 

@@ -10,7 +10,7 @@ impl App {
         let analysis = self.analysis();
         let messages = analysis.flow.messages.iter();
         let wanted = messages.filter(|own| input.is_none_or(|name| *own.payload.origin.source == *name));
-        let all = wanted.flat_map(|own| entities::read(&own.document, &own.payload.text)).collect();
+        let all = wanted.flat_map(|own| entities::read(&own.document)).collect();
         self.entities.fill(input.unwrap_or_default(), all);
     }
 
@@ -27,8 +27,8 @@ impl App {
     pub(crate) fn open_entity(&mut self) {
         let analysis = self.analysis();
         let Some(entity) = self.entities.selected() else { return };
-        let spot = entity.spot;
-        match analysis.flow.messages.position(|message| message.payload.text == entity.source) {
+        let spot = entity.node().spot();
+        match analysis.flow.messages.position(|message| message.document.source() == entity.document.source()) {
             Some(message) => {
                 self.select_message(message);
                 self.tree.reveal(&analysis.flow.messages[message].document, spot);

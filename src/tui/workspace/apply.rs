@@ -67,7 +67,7 @@ fn browse(given: &Given) -> Result<Outcome, String> {
     let mut all = Vec::new();
     for payload in given.document.iter().flat_map(|document| document.payloads()) {
         let document = Document::parse(payload.text.clone()).map_err(|limit| limit.to_string())?;
-        all.extend(entities::read(&document, &payload.text));
+        all.extend(entities::read(&document.into()));
     }
     Ok(Outcome::Entities(given.value.clone(), all))
 }
