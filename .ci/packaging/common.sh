@@ -1,10 +1,10 @@
-# What all packages share. Read by .ci/package, at the top of the checkout.
+# What the packages for all systems share. Read by .ci/package, at the top of the checkout.
 
 root=$PWD
 dist=$root/target/dist
 work=$root/target/package
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'stop_wine; rm -rf "$scratch"' EXIT
 umask 022
 mkdir -p "$dist" "$work"
 
@@ -24,6 +24,17 @@ need() {
     [ "$(id -u)" = 0 ] || sudo=sudo
     $sudo apt-get update -qq
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+}
+
+# cross COMMAND [ARGUMENT]...: cargo, for the caller's $target.
+cross() {
+    if [ -d "$(rustc --print target-libdir --target "$target")" ]; then
+        cargo "$@" --target "$target"
+    else
+        # Debian's Rust comes with the standard library's source. It lands in /usr/bin, behind rustup's on the PATH.
+        need rustc-web cargo-web rust-web-src
+        PATH=/usr/bin:/bin RUSTC_BOOTSTRAP=1 cargo "$@" --target "$target" -Zbuild-std=std,panic_unwind
+    fi
 }
 
 # add_documents FOLDER TARGET [NOTICE]...: the manual, and the licences of all that the program holds.

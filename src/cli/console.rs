@@ -13,6 +13,18 @@ use crate::scan::charset;
 pub(super) fn wants_colour() -> bool {
     std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+        && takes_escapes()
+}
+
+/// The console of Windows prints escape sequences as text until it is told otherwise, which asking does.
+#[cfg(windows)]
+fn takes_escapes() -> bool {
+    crossterm::ansi_support::supports_ansi()
+}
+
+#[cfg(not(windows))]
+fn takes_escapes() -> bool {
+    true
 }
 
 pub(super) fn style() -> Style {
@@ -31,9 +43,14 @@ pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
     // The console of Windows takes text, and refuses bytes that are not UTF-8.
     let text = (cfg!(windows) && out.is_terminal()).then(|| charset::decode(bytes.as_ref()).text);
     match out.write_all(text.as_deref().map_or(bytes.as_ref(), str::as_bytes)).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {}", error.kind())),
+        Err(error) if !is_closed_pipe(&error) => Err(format!("standard output: {}", error.kind())),
         _ => Ok(()),
     }
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == io::ErrorKind::BrokenPipe || cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED)
 }
 
 pub(super) fn complain(text: &str) {
@@ -44,7 +61,7 @@ pub(super) fn complain(text: &str) {
 /// Runs `work`, and shows its progress on a terminal once it has taken a noticeable time.
 pub(super) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let progress = Progress::default();
-    if !io::stderr().is_terminal() {
+    if !io::stderr().is_terminal() || !takes_escapes() {
         return work(&progress);
     }
     std::thread::scope(|scope| {

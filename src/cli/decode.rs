@@ -17,7 +17,7 @@ use crate::xml::display;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  pbpaste | ssoscope decode --pretty
+  ssoscope decode --clipboard --pretty
   ssoscope decode --message 2 --decrypted --key sp.key login.har
   ssoscope decode --canonical response.b64 | openssl dgst -sha256 -binary | base64
 

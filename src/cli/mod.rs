@@ -25,7 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   ssoscope                                   paste a message, or try a sample
   ssoscope customer.har                      open on the step where the login went wrong
-  pbpaste | ssoscope --metadata idp.xml      check a signature against the IdP's keys
+  ssoscope --clipboard --metadata idp.xml    check a signature against the IdP's keys
   ssoscope check --format json response.b64  a report for scripts
   ssoscope redact login.har -o ticket.har    a copy to attach to a ticket
 

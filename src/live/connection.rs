@@ -46,7 +46,6 @@ impl Connection {
     }
 
     /// On a pipe, a NUL ends each message.
-    #[cfg_attr(not(unix), expect(dead_code, reason = "no browser is started there"))]
     pub(super) fn on_pipes(messages: impl Read + Send + 'static, mut commands: impl Write + Send + 'static) -> Self {
         let (sender, receiver) = mpsc::channel();
         // Reading never pauses, so the two sides cannot both be stuck writing to a full pipe.

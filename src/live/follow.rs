@@ -1,6 +1,6 @@
 //! Keeps reading a log by its name, as `tail -F` does: through growth, truncation and rotation.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -88,7 +88,7 @@ impl Follower {
             if log.read(found)? {
                 return Ok(true);
             }
-            if identity(&fs::metadata(&self.path)?) == identity(&log.file.metadata()?) {
+            if is_named(&log.file, &self.path)? {
                 // A writer that has moved to the new file is done with the old one.
                 if log.position > 0 {
                     self.retire(found);
@@ -117,8 +117,8 @@ impl Follower {
     }
 
     fn pass_on(&self, capture: Capture) {
-        if !capture.items.is_empty() || !capture.gaps.is_empty() {
-            let _ = self.feed.send(Feed::More { capture, fleeting: false });
+        if let Some(more) = Feed::more(capture, false) {
+            let _ = self.feed.send(more);
         }
     }
 }
@@ -190,13 +190,17 @@ impl Log {
     }
 }
 
+/// Whether `path` still leads to `file`.
 #[cfg(unix)]
-fn identity(file: &Metadata) -> impl PartialEq + use<> {
+fn is_named(file: &File, path: &Path) -> io::Result<bool> {
     use std::os::unix::fs::MetadataExt;
-    (file.dev(), file.ino())
+
+    let (open, named) = (file.metadata()?, fs::metadata(path)?);
+    Ok((open.dev(), open.ino()) == (named.dev(), named.ino()))
 }
 
-#[cfg(not(unix))]
-fn identity(file: &Metadata) -> impl PartialEq + use<> {
-    file.created().ok()
+/// The time of creation would not tell: Windows hands it on to a new file that takes the name soon after.
+#[cfg(windows)]
+fn is_named(file: &File, path: &Path) -> io::Result<bool> {
+    Ok(same_file::Handle::from_file(file.try_clone()?)? == same_file::Handle::from_path(path)?)
 }

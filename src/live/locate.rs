@@ -2,57 +2,90 @@
 
 use std::path::{Path, PathBuf};
 
-const COMMANDS: [&str; 6] = [
-    "google-chrome",
-    "google-chrome-stable",
-    "chromium",
-    "chromium-browser",
-    "microsoft-edge",
-    "microsoft-edge-stable",
-];
+/// Where the browsers of one kind are found, the preferred first.
+struct Places {
+    unix_commands: &'static [&'static str],
+    linux: &'static [&'static str],
+    /// Within a folder of applications.
+    macos: &'static [&'static str],
+    /// Within a folder of programs. The last part is the command.
+    windows: &'static [&'static str],
+}
 
-const LINUX_PLACES: [&str; 3] = ["/opt/google/chrome/chrome", "/opt/microsoft/msedge/msedge", "/snap/bin/chromium"];
+const CHROMIUM: Places = Places {
+    unix_commands: &[
+        "google-chrome",
+        "google-chrome-stable",
+        "chromium",
+        "chromium-browser",
+        "microsoft-edge",
+        "microsoft-edge-stable",
+    ],
+    linux: &["/opt/google/chrome/chrome", "/opt/microsoft/msedge/msedge", "/snap/bin/chromium"],
+    macos: &["Google Chrome.app", "Chromium.app", "Microsoft Edge.app"],
+    windows: &[
+        r"Google\Chrome\Application\chrome.exe",
+        r"Chromium\Application\chrome.exe",
+        r"Microsoft\Edge\Application\msedge.exe",
+    ],
+};
 
-const MACOS_APPLICATIONS: [&str; 3] = ["Google Chrome", "Chromium", "Microsoft Edge"];
+const FIREFOX: Places = Places {
+    unix_commands: &["firefox", "firefox-esr"],
+    linux: &["/opt/firefox/firefox"],
+    macos: &["Firefox.app/Contents/MacOS/firefox"],
+    windows: &[r"Mozilla Firefox\firefox.exe"],
+};
 
-const FIREFOX_COMMANDS: [&str; 2] = ["firefox", "firefox-esr"];
+/// The variables that name the folders of programs. Edge is in the second, even where it is a 64-bit program.
+const WINDOWS_FOLDERS: [&str; 3] = ["ProgramFiles", "ProgramFiles(x86)", "LOCALAPPDATA"];
 
 /// Firefox is started only if it is asked for, since it opens a port.
 pub(super) fn browser(asked_for: Option<&Path>) -> Result<PathBuf, String> {
     match asked_for {
-        None => first_of(&COMMANDS, usual_places()).ok_or_else(|| {
+        None => CHROMIUM.first().ok_or_else(|| {
             "no Chrome, Chromium or Edge was found. Install one, name it with --browser PATH, or use \
              --browser firefox. With another browser, export a HAR file from its developer tools and open that."
                 .into()
         }),
-        Some(name) if name.as_os_str().eq_ignore_ascii_case("firefox") => first_of(&FIREFOX_COMMANDS, firefox_places())
+        Some(name) if name.as_os_str().eq_ignore_ascii_case("firefox") => FIREFOX
+            .first()
             .ok_or_else(|| "no Firefox was found. Install it, or name its program with --browser PATH.".into()),
         Some(path) => Ok(program(path)),
     }
 }
 
-fn first_of(commands: &[&str], places: Vec<PathBuf>) -> Option<PathBuf> {
+impl Places {
+    fn first(&self) -> Option<PathBuf> {
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let on_path = within(std::env::split_paths(&path), &self.commands());
+        on_path.into_iter().chain(self.installed()).find(|candidate| candidate.is_file())
+    }
+
+    fn commands(&self) -> Vec<&str> {
+        if cfg!(windows) {
+            self.windows.iter().filter_map(|place| place.rsplit('\\').next()).collect()
+        } else {
+            self.unix_commands.into()
+        }
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        if cfg!(windows) {
+            within(WINDOWS_FOLDERS.into_iter().filter_map(std::env::var_os).map(PathBuf::from), self.windows)
+        } else if cfg!(target_os = "macos") {
+            let roots = [Some(PathBuf::from("/")), std::env::home_dir()].into_iter().flatten();
+            within(roots.map(|root| root.join("Applications")), self.macos).iter().map(|path| program(path)).collect()
+        } else {
+            self.linux.iter().map(PathBuf::from).collect()
+        }
+    }
+}
+
+fn within(folders: impl Iterator<Item = PathBuf>, names: &[&str]) -> Vec<PathBuf> {
     // A relative entry would run whatever lies in the current folder, such as a customer's attachment.
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let folders: Vec<PathBuf> = std::env::split_paths(&path).filter(|folder| folder.is_absolute()).collect();
-    let on_path = commands.iter().flat_map(|command| folders.iter().map(move |folder| folder.join(command)));
-    on_path.chain(places).find(|candidate| candidate.is_file())
-}
-
-fn firefox_places() -> Vec<PathBuf> {
-    if !cfg!(target_os = "macos") {
-        return vec!["/opt/firefox/firefox".into()];
-    }
-    let roots = [Some(PathBuf::from("/")), std::env::home_dir()].into_iter().flatten();
-    roots.map(|root| root.join("Applications/Firefox.app/Contents/MacOS/firefox")).collect()
-}
-
-fn usual_places() -> Vec<PathBuf> {
-    if !cfg!(target_os = "macos") {
-        return LINUX_PLACES.map(PathBuf::from).into();
-    }
-    let inside = |root: PathBuf| MACOS_APPLICATIONS.map(|name| program(&root.join(format!("Applications/{name}.app"))));
-    [Some(PathBuf::from("/")), std::env::home_dir()].into_iter().flatten().flat_map(inside).collect()
+    let folders: Vec<PathBuf> = folders.filter(|folder| folder.is_absolute()).collect();
+    names.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name))).collect()
 }
 
 /// The program inside a macOS application bundle. Any other path stays as it is.

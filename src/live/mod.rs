@@ -18,6 +18,7 @@ mod hops;
 mod locate;
 mod narrowing;
 mod passwords;
+mod process;
 mod session;
 mod source;
 #[cfg(test)]
@@ -25,5 +26,7 @@ mod tests;
 mod window;
 
 pub(crate) use follow::{Start, follow};
+#[cfg(fuzzing)]
+pub(crate) use passwords::Passwords;
 pub(crate) use session::{Launch, capture};
 pub(crate) use source::{Feed, Source};

@@ -21,7 +21,7 @@ const OAUTH_PARAMETERS: &str = "grant_type client_id redirect_uri code code_veri
 const ADOBE_PARAMETERS: [&str; 4] = ["resource", "deviceId", "reg_code", "authentication_token"];
 
 #[derive(Default)]
-pub(super) struct Passwords {
+pub(crate) struct Passwords {
     /// The names of the password inputs on all pages so far.
     inputs: HashSet<String>,
     /// What was typed, by request, for as long as its redirects go on: a server may send it back.
@@ -29,7 +29,7 @@ pub(super) struct Passwords {
 }
 
 impl Passwords {
-    pub(super) fn drop_from(&mut self, exchange: &mut Exchange, request: String) {
+    pub(crate) fn drop_from(&mut self, exchange: &mut Exchange, request: String) {
         let mut typed = self.typed.remove(&request).unwrap_or_default();
         if let Some(body) = exchange.request_body.take() {
             let is_form = exchange.request_headers.get("content-type").is_some_and(|kind| kind.contains("form"));

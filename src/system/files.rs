@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use super::private;
+
 /// No certificate, key or settings file is near this size.
 const SMALL_FILE_BYTES: u64 = 4 << 20;
 
@@ -44,7 +46,7 @@ pub(crate) fn write_private(path: &Path, content: &[u8], overwrite: bool) -> io:
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // The temporary file's own name would only confuse.
     let bare = |error: io::Error| io::Error::from(error.kind());
-    let mut file = tempfile::NamedTempFile::new_in(folder).map_err(bare)?;
+    let mut file = private::file_in(folder).map_err(bare)?;
     file.write_all(content).and_then(|()| file.as_file().sync_all()).map_err(bare)?;
     let moved = if overwrite { file.persist(path) } else { file.persist_noclobber(path) };
     moved.map(drop).map_err(|failure| failure.error)

@@ -5,7 +5,10 @@ pub(crate) mod dropped;
 pub(crate) mod files;
 pub(crate) mod folders;
 pub(crate) mod inputs;
+pub(crate) mod private;
 mod rotation;
 pub(crate) mod samples;
 pub(crate) mod signals;
 pub(crate) mod wildcards;
+#[cfg(windows)]
+pub(crate) mod win32;

@@ -16,8 +16,10 @@ pub fn sample(path: &str) -> String {
     std::fs::read_to_string(samples().join(path)).unwrap()
 }
 
+/// `SSOSCOPE_UNDER_TEST` names another build to run, such as the one for Windows.
 pub fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ssoscope"));
+    let program = std::env::var_os("SSOSCOPE_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_ssoscope").into());
+    let mut command = Command::new(program);
     command.args(arguments).current_dir(samples()).env_remove("SSOSCOPE_KEY_PASSPHRASE");
     command
 }

@@ -23,7 +23,8 @@ impl Case {
     /// Runs a subcommand on the case's inputs, and gives what it printed.
     fn run(&self, before: &[&str]) -> String {
         let output = common::command(before).args(&self.arguments).current_dir(&self.folder).output().unwrap();
-        assert_ne!(output.status.code(), Some(2), "{self}: {}", String::from_utf8_lossy(&output.stderr));
+        let has_printed = matches!(output.status.code(), Some(0 | 1)) && !output.stdout.is_empty();
+        assert!(has_printed, "{self}: {}: {}", output.status, String::from_utf8_lossy(&output.stderr));
         String::from_utf8_lossy(&output.stdout).into()
     }
 

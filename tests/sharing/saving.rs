@@ -55,15 +55,22 @@ fn every_entry_has_the_fields_that_har_requires_and_no_password() {
     }
 }
 
+#[cfg(unix)]
 #[test]
-fn a_file_is_private_and_never_replaced_unasked() {
+fn the_mode_of_a_file_is_private() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.har");
+    assert!(run(&["save", "-o", path.to_str().unwrap(), "messages/request.xml"], "").status.success());
+    assert_eq!(std::os::unix::fs::PermissionsExt::mode(&path.metadata().unwrap().permissions()) & 0o777, 0o600);
+}
+
+#[test]
+fn a_file_is_never_replaced_unasked() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out.har");
     let save = |more: &[&str]| run(&[&["save", "-o", path.to_str().unwrap()], more].concat(), "");
     assert!(save(&["messages/request.xml"]).status.success());
     let first = std::fs::read(&path).unwrap();
-    #[cfg(unix)]
-    assert_eq!(std::os::unix::fs::PermissionsExt::mode(&path.metadata().unwrap().permissions()) & 0o777, 0o600);
 
     let refused = save(&["messages/response.xml"]);
     assert_eq!(refused.status.code(), Some(2));

@@ -6,6 +6,8 @@ use tui_input::backend::crossterm::to_input_request;
 use super::group::Key;
 use super::table;
 use crate::tui::state::{Action, App, Choice, Dialog, Effect, Motion, Reading, Scroll, View};
+use crossterm::event::KeyModifiers;
+use tui_input::InputRequest;
 
 /// In a dialog, a key means what it does in the tree, where nearly all are bound.
 fn meaning(key: Key) -> Option<Action> {
@@ -38,6 +40,10 @@ impl App {
             Key::Plain(KeyCode::PageUp) => self.move_among_offers(Motion::Pages(-1)),
             Key::Plain(KeyCode::PageDown) => self.move_among_offers(Motion::Pages(1)),
             Key::Control('v') => self.effects.push(Effect::ReadClipboard),
+            // Windows reports AltGr as Ctrl and Alt, and tui-input drops it together with Shift.
+            Key::Plain(KeyCode::Char(c)) if event.modifiers.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) => {
+                self.edit(InputRequest::InsertChar(c));
+            }
             _ => {
                 if let Some(request) = to_input_request(&Event::Key(event)) {
                     self.edit(request);

@@ -65,3 +65,14 @@ fn a_file_dropped_in_quotes_opens_with_or_without_the_picker() {
     session.app.folder = "earlier/".into();
     session.keys("o").send(dropped()).keys("\n").shows("No error in this Response");
 }
+
+#[test]
+fn what_is_typed_with_altgr_reaches_a_prompt() {
+    let alt_gr = KeyModifiers::CONTROL | KeyModifiers::ALT;
+    let mut session = Session::open(SIZE, &[]);
+    session.keys(":audience a");
+    for (character, modifiers) in [('@', alt_gr), ('Ł', alt_gr | KeyModifiers::SHIFT)] {
+        session.send(vec![Event::Key(KeyEvent::new(KeyCode::Char(character), modifiers))]);
+    }
+    session.shows("audience a@Ł");
+}
