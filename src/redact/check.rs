@@ -1,6 +1,7 @@
 //! The last word before a copy is written: no value that was replaced may be in it, at any depth of encoding.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use serde_json::Value;
 
@@ -9,6 +10,7 @@ use super::kept::Kept;
 use super::refusal::Refusal;
 use super::secrets::{DISTINCTIVE, Occurrence, Reach, Secret, Secrets};
 use super::words;
+use crate::base::url::percent_decode;
 
 /// Members that are written from a timestamp, and so hold no text of the input's.
 const TIMESTAMPS: [&str; 2] = ["startedDateTime", "logged"];
@@ -34,9 +36,25 @@ impl<'a> Coincidences<'a> {
 
     fn include(&self, secret: &Secret) -> bool {
         // A RelayState may be a URL whose every part stays where the browser asks for it.
-        let is_kept = |word: &str| self.kept_words.contains(word) || words::is_harmless(word);
-        let is_assembled = words::words(&secret.text).count() > 1 && words::words(&secret.text).all(is_kept);
-        self.secrets.contains(secret.text.as_str()) || is_assembled && !secret.text.contains('@')
+        let is_assembled = words::words(&secret.text).count() > 1 && self.keeps_each_word(&secret.text);
+        self.secrets.contains(secret.text.as_str()) || is_assembled
+    }
+
+    fn keeps_each_word(&self, text: &str) -> bool {
+        let is_kept = |word: &str| self.kept_words.contains(&word.to_lowercase()) || words::is_harmless(word);
+        words::words(text).all(is_kept) && !text.contains('@')
+    }
+
+    /// A cut leaves scraps such as `nResponseTo`, which are replaced, and then found in the standard's whole word.
+    fn is_scrap(&self, place: &Range<usize>, text: &str) -> bool {
+        let is_part = |c: char| c.is_ascii_alphanumeric() || c == '%';
+        let start = text[..place.start].trim_end_matches(is_part).len();
+        let end = text.len() - text[place.end..].trim_start_matches(is_part).len();
+        let whole = percent_decode(&text[start..end]);
+        let mut cut_words = Vec::new();
+        cut_words.extend(words::words(&whole).next().filter(|_| start < place.start));
+        cut_words.extend(words::words(&whole).last().filter(|_| end > place.end));
+        !cut_words.is_empty() && cut_words.into_iter().all(words::is_harmless) && self.keeps_each_word(&whole)
     }
 }
 
@@ -64,7 +82,11 @@ impl<'a> Search<'a> {
 
     fn text(&self, text: &str, path: &[String]) -> Result<(), Refusal> {
         for reading in readings(text) {
-            let survives = |found: &Occurrence| !is_chance(found, &reading) && !self.coincidences.include(found.secret);
+            let survives = |found: &Occurrence| {
+                !is_chance(found, &reading)
+                    && !self.coincidences.include(found.secret)
+                    && !self.coincidences.is_scrap(&found.place, &reading.text)
+            };
             if let Some(found) = self.secrets.find(&reading.text).into_iter().find(survives) {
                 let layers = reading.layers.iter().map(|layer| format!(", under {layer}")).collect();
                 let start = crate::base::text::fit(&found.secret.text, 4);
@@ -116,6 +138,21 @@ mod tests {
         }
         assert!(verdict(&deep, &Kept::default()).unwrap_err().contains("under base64 and DEFLATE"));
         assert_eq!(verdict("masked-1@masked.invalid", &Kept::default()), Ok(()));
+    }
+
+    #[test]
+    fn a_scrap_of_a_standard_word_is_no_survivor_but_a_name_inside_a_longer_word_is() {
+        let mut kept = Kept::default();
+        kept.add_examined("xbrandtstein");
+        let survives = |secret: &str, text: &str| {
+            let mut survey = Survey::default();
+            survey.note(secret, Reach::Everywhere);
+            check(&json!(text), &survey.finish().unwrap(), &kept).is_err()
+        };
+        assert!(!survives("nResponseTo", "<a InResponseTo='_1'/>"));
+        assert!(!survives("FloginCallback", "next=%2FloginCallback"));
+        assert!(survives("brandtstein", "https://xbrandtstein.example/"));
+        assert!(survives("brandtstein", "next=%2Fbrandtstein"));
     }
 
     #[test]

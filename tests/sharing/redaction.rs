@@ -157,3 +157,15 @@ fn a_users_own_certificate_goes_and_the_signers_stays() {
     let copy = String::from_utf8(run(&["redact", "-o", "-"], response).stdout).unwrap();
     assert!(!copy.contains("dXNlcnMgb3du") && copy.contains(sample("keys/idp.crt").lines().nth(2).unwrap()));
 }
+
+#[test]
+fn scraps_of_a_damaged_message_do_not_stop_the_copy() {
+    let response = sample("messages/response.xml");
+    for (before, scrap) in [
+        ("<saml:Assertion", r#"<sam"2026-03-10T19:30:53Z" Destination="x">"#),
+        ("<saml:Audience>", r#"nResponseTo="x" "#),
+    ] {
+        let output = run(&["redact", "-o", "-"], response.replacen(before, &format!("{scrap}{before}"), 1));
+        assert!(output.status.success(), "{scrap}: {}", String::from_utf8_lossy(&output.stderr));
+    }
+}

@@ -99,6 +99,10 @@ impl Gate {
     pub(super) fn remark(&mut self, text: &str) -> Clean {
         let marks = text.find(['"', '`']).zip(text.rfind(['"', '`']));
         let Some((open, close)) = marks.filter(|(open, close)| open < close) else { return self.own_sentences(text) };
+        // A value may hold such a mark itself, and would not be known in two halves.
+        if self.secrets.places(text).iter().any(|place| place.contains(&open) || place.contains(&close)) {
+            return self.prose(text);
+        }
         let quoted = &text[open + 1..close];
         let quoted = if words::is_time(quoted) { self.keep_always(quoted) } else { self.name(quoted) };
         self.own_sentences(&text[..=open]) + quoted + self.own_sentences(&text[close..])
