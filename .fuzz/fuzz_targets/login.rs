@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| ssoscope::fuzz::canonical(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| ssoscope::fuzz::login(data));

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| ssoscope::fuzz::xml(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| ssoscope::fuzz::tree(data));

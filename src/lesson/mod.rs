@@ -20,7 +20,7 @@ pub(crate) use builtin::{BUILT_IN, BuiltIn};
 pub(crate) use conceal::conceal;
 pub(crate) use course::{Drill, Lesson, Page, Scene, extent};
 pub(crate) use format::Showing;
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub(crate) use load::load;
 pub(crate) use load::load_file;
 pub(crate) use logbook::{Logbook, Run, Ticket};
