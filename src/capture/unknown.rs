@@ -4,7 +4,8 @@ use crate::base::text::{clip, excerpt, hex};
 use crate::base::url::{percent_decode, raw_parameter};
 use crate::scan::{charset, layers};
 
-const PASTE_AGAIN: &str = "Give a SAML, OAuth or XACML message or a JWT in any encoding, or a HAR of the login.";
+const PASTE_AGAIN: &str =
+    "Give a SAML, OAuth or XACML message or a JWT in any encoding, a whole error text, or a HAR of the login.";
 
 const UNPACK: &str = "Unpack it first: only zip and gzip are read directly.";
 const AS_TEXT: &str = "Ask for the message as text, or for a HAR of the login.";
@@ -75,8 +76,10 @@ fn describe_text(text: &str, inner: Option<&[u8]>) -> (String, &'static str) {
         Some(_) => "base64 of binary data that is neither XML nor DEFLATE; its start may be missing",
         None if clip(text, 512).to_ascii_lowercase().contains("<html") => "an HTML page with no SAML form in it",
         None if text.starts_with('<') => "XML that is not SAML, WS-Federation or XACML",
-        None if is_json(text) => "JSON that is neither a capture nor XACML",
-        None if text.starts_with("http") && !text.contains(' ') => "a URL with no SAML parameter",
+        None if is_json(text) => "JSON that is neither a capture nor a message",
+        None if text.starts_with("http") && !text.contains(' ') => {
+            "a URL with no SAML parameter, and no OAuth request or answer"
+        }
         None => "plain text",
     };
     (kind.into(), PASTE_AGAIN)

@@ -60,7 +60,6 @@ pub(crate) enum Unchecked {
     Acs,
     Signer,
     /// A signer that only a shared secret can confirm.
-    #[serde(rename = "signer")]
     Secret,
 }
 
@@ -72,6 +71,11 @@ impl Unchecked {
             Self::Signer => "signer",
             Self::Secret => "secret",
         }
+    }
+
+    /// The JSON report has one word for a signer, whatever kind of key would confirm it.
+    pub(crate) fn as_published(self) -> Self {
+        if self == Self::Secret { Self::Signer } else { self }
     }
 
     /// The name of the option that supplies it.

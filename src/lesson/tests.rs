@@ -97,7 +97,8 @@ fn a_setting_holds_for_the_later_pages_and_a_drills_own_for_that_drill() {
 #[test]
 fn a_file_that_an_editor_saved_as_utf_16_opens() {
     let folder = tempfile::tempdir().unwrap();
-    let source = format!("\u{feff}{HEAD}[[page]]\ntext = 'Größe'\n").replace('\n', "\r\n");
+    std::fs::write(folder.path().join("a.xml"), samples::file("messages/request.xml").unwrap()).unwrap();
+    let source = "\u{feff}title = 'A'\r\nfiles = ['a.xml']\r\n[[page]]\r\ntext = 'Größe'\r\n";
     let path = folder.path().join("lesson.toml");
     std::fs::write(&path, Vec::from_iter(source.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
     assert_eq!(super::load_file(&path, Default::default()).unwrap().pages[0].text, "Größe");

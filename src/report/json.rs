@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::json_groups::{self, GroupOut};
+use super::json_groups;
+use super::json_groups::GroupOut;
 use crate::analysis::Analysis;
 use crate::base::parallel;
 use crate::base::text::is_hidden;
@@ -21,13 +22,14 @@ use crate::protocol::saml::{SamlMessage, Status};
 use crate::protocol::xacml::XacmlMessage;
 use crate::scan::{Binding, RecordedSignature};
 use crate::tree::Node;
+use std::collections::BTreeSet;
 
 #[derive(Serialize)]
 struct Report<'a> {
     schema: u32,
     cause: Option<&'static str>,
     verdict: String,
-    unchecked: &'a [Unchecked],
+    unchecked: BTreeSet<Unchecked>,
     profile: &'static str,
     messages: Vec<MessageOut<'a>>,
     findings: Vec<FindingOut<'a>>,
@@ -171,7 +173,7 @@ pub(super) fn write(analysis: &Analysis) -> String {
         schema: 1,
         cause: analysis.cause().map(|cause| cause.rule.code),
         verdict: analysis.verdict.with_flags(),
-        unchecked: &analysis.verdict.unchecked,
+        unchecked: analysis.verdict.unchecked.iter().map(|own| own.as_published()).collect(),
         profile: if analysis.is_adobe_pass { "adobe-pass" } else { "saml" },
         messages: parallel::map(flow.messages.len(), |index| message(analysis, index.into())),
         findings: parallel::map(analysis.findings.len(), |index| finding(analysis, index.into())),

@@ -80,6 +80,7 @@ fn a_key_counts_only_for_what_it_is() {
             &[Cause("certificate-untrusted")],
         ),
         ("a secret", given(keyed("sesame")).with("--key", secret("sesame")), &[Signatures("JWT valid trusted")]),
+        ("no secret", given(keyed("sesame")), &[Prints("--key)"), Is("/unchecked/1", "signer")]),
         ("a wrong secret", given(keyed("sesame")).with("--key", secret("barley")), &[Cause("signature-invalid")]),
         (
             "a public key as the secret",

@@ -40,7 +40,7 @@ static INVALID: Rule = Rule {
     about: "It fails under the key that its `kid` names, or under every given key. Either the token was changed, or \
             another key made it.",
     actor: Actor::Sp,
-    fix: "Get the keys that the provider signs with now. If these are they, get the token as it was issued.",
+    fix: "Get the keys that the provider signs with now. If you have those, get the token as it was issued.",
     spec: "RFC 7515, 5.2",
     turn: 3,
     needs_original: true,

@@ -102,7 +102,7 @@ impl Player {
             number: self.run,
             position: self.position,
             pages: self.lesson.pages.len(),
-            is_finished,
+            is_finished: is_finished || matches!(self.stage(), Stage::Score),
             tickets: self.lesson.drills.iter().zip(&self.attempts).map(ticket).collect(),
             saved: None,
         }

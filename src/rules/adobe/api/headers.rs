@@ -16,8 +16,8 @@ pub(super) static INVALID: Rule = Rule {
     severity: Severity::Error,
     title: "a header of the call to Adobe Pass is not valid",
     about: "Authorization, AP-Device-Identifier, X-Device-Info or AP-Partner-Framework-Status is not in its form, or \
-            its token is past its end. An error only where Adobe's refusal of that call is one, and may be about \
-            that header.",
+            its token is past its end. It is a warning, unless Adobe refused that call in a way that may be about \
+            the header.",
     actor: Actor::Programmer,
     fix: "Send the header in the form that Adobe describes.",
     spec: "Adobe Pass, REST API v2 headers",

@@ -23,6 +23,7 @@ fn a_drill_goes_on_where_it_was_left_with_its_costs_and_is_exported() {
 
     let mut session = run("tickets-1", &path);
     session.shows("Ticket 2 of 5").shows("worth 5 points").solve().keys(">>g>>s>s").shows("for 15 of 50 points");
+    assert!(Logbook::read(&path).unwrap().to_csv().contains("Z\",yes,"), "the score page is the end");
     session.keys(">").hides("Keep your progress").keys("G").shows("✓ 15 of 50 points");
     let export = folder.path().join("scores.csv");
     session.keys(&format!("x\x15{}\n", export.display())).shows("Saved");
