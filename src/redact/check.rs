@@ -24,6 +24,7 @@ pub(super) fn check(har: &Value, secrets: &Secrets, kept: &Kept) -> Result<(), R
 struct Coincidences<'a> {
     secrets: HashSet<&'a str>,
     kept_words: HashSet<String>,
+    fixed_words: HashSet<String>,
 }
 
 impl<'a> Coincidences<'a> {
@@ -31,7 +32,11 @@ impl<'a> Coincidences<'a> {
         let in_fixed = kept.fixed.iter().flat_map(|text| readings(text)).flat_map(|own| secrets.find(&own.text));
         let in_examined = kept.examined.iter().flat_map(|text| readings(text)).flat_map(|own| secrets.find(&own.text));
         let found = in_fixed.chain(in_examined.filter(|found| found.secret.reach == Reach::Prose));
-        Self { secrets: found.map(|found| found.secret.text.as_str()).collect(), kept_words: kept.words().collect() }
+        Self {
+            secrets: found.map(|found| found.secret.text.as_str()).collect(),
+            kept_words: kept.words().collect(),
+            fixed_words: kept.fixed_words().collect(),
+        }
     }
 
     fn include(&self, secret: &Secret) -> bool {
@@ -54,7 +59,8 @@ impl<'a> Coincidences<'a> {
         let mut cut_words = Vec::new();
         cut_words.extend(words::words(&whole).next().filter(|_| start < place.start));
         cut_words.extend(words::words(&whole).last().filter(|_| end > place.end));
-        !cut_words.is_empty() && cut_words.into_iter().all(words::is_harmless) && self.keeps_each_word(&whole)
+        let is_everyones = |word: &str| words::is_harmless(word) || self.fixed_words.contains(&word.to_lowercase());
+        !cut_words.is_empty() && cut_words.into_iter().all(is_everyones) && self.keeps_each_word(&whole)
     }
 }
 

@@ -33,6 +33,15 @@ impl Kept {
 
     /// In lower case.
     pub(super) fn words(&self) -> impl Iterator<Item = String> {
-        self.fixed.iter().chain(&self.examined).flat_map(|text| words::words(text)).map(str::to_lowercase)
+        self.fixed_words().chain(words_of(&self.examined))
     }
+
+    /// In lower case.
+    pub(super) fn fixed_words(&self) -> impl Iterator<Item = String> {
+        words_of(&self.fixed)
+    }
+}
+
+fn words_of(texts: &HashSet<String>) -> impl Iterator<Item = String> {
+    texts.iter().flat_map(|text| words::words(text)).map(str::to_lowercase)
 }

@@ -163,6 +163,7 @@ fn scraps_of_a_damaged_message_do_not_stop_the_copy() {
     let response = sample("messages/response.xml");
     for (before, scrap) in [
         ("<saml:Assertion", r#"<sam"2026-03-10T19:30:53Z" Destination="x">"#),
+        ("<saml:Audience>", r#"ndlyName="mail" "#),
         ("<saml:Audience>", r#"nResponseTo="x" "#),
     ] {
         let output = run(&["redact", "-o", "-"], response.replacen(before, &format!("{scrap}{before}"), 1));
