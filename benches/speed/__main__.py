@@ -4,6 +4,7 @@ usage: python3 benches/speed SSOSCOPE [peers] [screen] [scaling]
 needs: xmlsec1, jq and time from Debian; python3-saml from PyPI
 """
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -19,9 +20,10 @@ PARTS = {"peers": peers.measure, "screen": screen.measure, "scaling": scaling.me
 def main() -> int:
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= PARTS.keys():
         sys.exit(__doc__)
-    binary = str(Path(sys.argv[1]).resolve())
     missed = 0
     with tempfile.TemporaryDirectory(prefix="ssoscope-speed-") as folder:
+        # As installed, like its peers. The file that the linker has just written takes longer to map.
+        binary = shutil.copy(sys.argv[1], folder)
         inputs = Inputs(Path(folder))
         for name in sys.argv[2:] or PARTS:
             print(f"\n{name}")
