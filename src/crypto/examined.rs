@@ -98,17 +98,19 @@ impl Keyring<'_> {
         let signatures = answers.flat_map(|answer| &answer.signatures);
         let idps: Vec<&str> = signatures.filter_map(|signature| signature.issuer.as_deref()).collect();
         self.bind_the_rest(&idps);
-        for request in messages.iter().filter(|message| message.plays(Part::LoginRequest)) {
-            let sp = request.signatures.iter().find_map(|signature| signature.issuer.as_deref());
-            let Some((sp, idp_url)) = sp.zip(request.gist.destination.as_deref()) else { continue };
-            let idp_host = Url::parse(idp_url).host();
-            // One host may play both parts, as on a developer's machine.
-            let mut own_urls = request.gist.return_to.as_deref().into_iter().chain([sp]);
-            if own_urls.all(|url| !Url::parse(url).host().eq_ignore_ascii_case(idp_host)) {
-                self.keep_from(sp, idp_host);
-            }
+        for (sp, idp_host) in messages.iter().filter_map(signer_and_idp_host) {
+            self.keep_from(sp, idp_host);
         }
         self.key_sets.learn_fetched(messages.iter().map(|examined| &examined.message));
         self.knows_an_owner()
     }
+}
+
+/// Of a signed login request. `None` where one host plays both parts, as on a developer's machine.
+fn signer_and_idp_host(message: &Examined) -> Option<(&str, &str)> {
+    let idp_url = message.gist.destination.as_deref().filter(|_| message.plays(Part::LoginRequest))?;
+    let sp = message.signatures.iter().find_map(|signature| signature.issuer.as_deref())?;
+    let idp_host = Url::parse(idp_url).host();
+    let mut own_urls = message.gist.return_to.as_deref().into_iter().chain([sp]);
+    own_urls.all(|url| !Url::parse(url).host().eq_ignore_ascii_case(idp_host)).then_some((sp, idp_host))
 }

@@ -75,7 +75,7 @@ impl<'a> Zones<'a> {
 
 /// The zones whose minutes ahead of UTC are no whole hours, with their summer times.
 const ODD_ZONES: [i64; 13] = [-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825];
-/// How far, in minutes, a message may be from its line's time in the zone nearest UTC, or in the farthest.
+/// The minutes by which a gap may fall short of the nearest zones, or pass the farthest.
 const LEEWAY: i64 = 8;
 
 /// The zone that puts a log's first line nearest to its message. Less than an hour is a delay or a wrong clock.

@@ -140,12 +140,13 @@ pub(crate) fn search(query: &str) -> Vec<(&'static str, &'static Field)> {
     }
     found.sort_by_key(|(namespace, _)| !namespace.contains(":SAML:2.0:"));
     let parent = parent.rsplit(['/', ':']).next().unwrap_or(parent);
+    if parent.is_empty() {
+        return found;
+    }
+    let those = |fits: &dyn Fn(&Field) -> bool| Vec::from_iter(found.iter().copied().filter(|(_, own)| fits(own)));
     // An entry that names no parent holds under each that has none of its own.
-    let fit =
-        |field: &Field| (parent.is_empty() || field.stands_in(parent), field.parents.is_empty() && !parent.is_empty());
-    let best = found.iter().map(|(_, field)| fit(field)).max();
-    found.retain(|(_, field)| Some(fit(field)) == best);
-    found
+    let nearest_first = [those(&|own| own.stands_in(parent)), those(&|own| own.parents.is_empty())];
+    nearest_first.into_iter().find(|entries| !entries.is_empty()).unwrap_or(found)
 }
 
 #[cfg(test)]
