@@ -1,7 +1,7 @@
 # The .zip, built with MinGW and tried under Wine.
 
 package_windows() {
-    need build-essential perl python3 zip unzip gcc-mingw-w64-x86-64-win32 wine wine64
+    need build-essential perl python3 python3-websockets zip unzip gcc-mingw-w64-x86-64-win32 wine wine64
     local target=x86_64-pc-windows-gnu name=ssoscope-$version-windows-x86_64
     cross build --release --locked --target-dir "$work/windows"
     start_wine
@@ -45,7 +45,7 @@ try_zip() {
     try_main_job "$wrapper"
 
     x86_64-w64-mingw32-gcc -o "$scratch/browser.exe" tests/windows/browser.c
-    python3 tests/windows/under_wine.py "$program" "$scratch/browser.exe"
+    /usr/bin/python3 tests/windows/under_wine.py "$program" "$scratch/browser.exe"
     SSOSCOPE_UNDER_TEST=$wrapper cargo test --test input
     SSOSCOPE_UNDER_TEST=$wrapper cargo test --test sharing -- saving:: --skip the_mode_of_a_file
     SSOSCOPE_UNDER_TEST=$wrapper cargo test --test diagnosis decryption::

@@ -1,5 +1,6 @@
 /* Plays Chromium on Windows: takes its pipes as Chromium does, and loads the URL that it is sent.
- * Then it closes, crashes or stays, as %THEN% says. It leaves a helper behind, which holds a file in the profile. */
+ * Then it closes, crashes or stays, as %THEN% says. It leaves a helper behind, which holds a file in the profile.
+ * Started as Firefox, it announces %PORT%, on which the test speaks for it. */
 #include <windows.h>
 
 #include <stdio.h>
@@ -61,6 +62,21 @@ static void load(const char *url) {
         "\"params\": {\"requestId\": \"1\", \"response\": {\"status\": 200}}}");
 }
 
+static int play_firefox(int count, char **arguments) {
+    char path[2 * MAX_PATH];
+    const char *profile = NULL;
+    for (int at = 1; at + 1 < count; at++) {
+        if (strcmp(arguments[at], "--profile") == 0) profile = arguments[at + 1];
+    }
+    if (!option(count, arguments, "-wait-for-browser") || !profile || !start_helper(profile)) return 1;
+    snprintf(path, sizeof path, "%s\\WebDriverBiDiServer.json", profile);
+    FILE *announcement = fopen(path, "w");
+    fprintf(announcement, "{\"ws_host\": \"127.0.0.1\", \"ws_port\": %s}", getenv("PORT"));
+    fclose(announcement);
+    while (GetFileAttributesA("closed") == INVALID_FILE_ATTRIBUTES) Sleep(10);
+    return 0;
+}
+
 int main(int count, char **arguments) {
     static char command[1 << 15];
     char reply[64];
@@ -68,6 +84,7 @@ int main(int count, char **arguments) {
         Sleep(120000);
         return 0;
     }
+    if (option(count, arguments, "--remote-debugging-port")) return play_firefox(count, arguments);
     const char *then = getenv("THEN"), *profile = option(count, arguments, "--user-data-dir=");
     if (!take_pipes(option(count, arguments, "--remote-debugging-io-pipes=")) || !profile || !start_helper(profile)) {
         fputs("no pipes, or no profile\n", stderr);

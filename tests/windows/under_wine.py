@@ -3,6 +3,8 @@
 usage: under_wine.py SSOSCOPE.EXE BROWSER.EXE
 """
 
+import asyncio
+import contextlib
 import json
 import os
 import shutil
@@ -13,6 +15,8 @@ import tempfile
 import time
 import unittest
 from pathlib import Path
+
+import websockets
 
 PROGRAM, BROWSER = sys.argv[1:3]
 SAMPLES = Path(__file__).resolve().parents[2] / "samples"
@@ -102,8 +106,33 @@ class Files(Case):
 
 
 class Capture(Case):
-    def capture(self, then, *more):
-        return self.start("capture", URL, "--format", "json", "-o", "out.har", *more, THEN=then)
+    def capture(self, then, *more, port=""):
+        return self.start("capture", URL, "--format", "json", "-o", "out.har", *more, THEN=then, PORT=port)
+
+    def install(self, maker, program):
+        """The stand-in, until the block ends."""
+        path = DRIVE_C / maker / program
+        path.parent.mkdir(parents=True)
+        shutil.copy(BROWSER, path)
+        removal = contextlib.ExitStack()
+        removal.callback(shutil.rmtree, DRIVE_C / maker)
+        return removal
+
+    async def speak_for_firefox(self, socket):
+        """Loads the URL that it is sent, and closes its one tab."""
+        tabs = [{"context": "tab"}]
+        async for text in socket:
+            command = json.loads(text)
+            await socket.send(json.dumps({"id": command["id"], "result": {"contexts": tabs}}))
+            if command["method"] == "browsingContext.navigate":
+                request = {"request": "1", "method": "GET", "url": command["params"]["url"]}
+                params, tabs = {"request": request, "response": {"status": 200}}, []
+                for event in ["beforeRequestSent", "responseStarted", "responseCompleted"]:
+                    await socket.send(json.dumps({"method": f"network.{event}", "params": params}))
+                await socket.send(json.dumps({"method": "browsingContext.contextDestroyed", "params": {}}))
+            elif command["method"] == "browser.close":
+                (self.folder / "closed").touch()
+                return
 
     def profiles(self):
         return list(DRIVE_C.glob("users/*/**/ssoscope-*"))
@@ -127,13 +156,17 @@ class Capture(Case):
             ("Program Files (x86)/Microsoft", "Edge/Application/msedge.exe"),
             ("Program Files/Google", "Chrome/Application/chrome.exe"),
         ]:
-            path = DRIVE_C / maker / program
-            path.parent.mkdir(parents=True)
-            try:
-                shutil.copy(BROWSER, path)
+            with self.install(maker, program):
                 self.assertNotIn("crashed", self.assert_recorded(self.capture("close", "--force")))
-            finally:
-                shutil.rmtree(DRIVE_C / maker)
+
+    def test_firefox_is_found_and_recorded_through_its_port(self):
+        async def record():
+            async with websockets.serve(self.speak_for_firefox, "127.0.0.1", 0) as server:
+                process = self.capture("", "--browser", "firefox", port=str(server.sockets[0].getsockname()[1]))
+                return await asyncio.to_thread(self.assert_recorded, process)
+
+        with self.install("Program Files/Mozilla Firefox", "firefox.exe"):
+            self.assertNotIn("crashed", asyncio.run(record()))
 
     def test_a_crash_loses_nothing(self):
         self.assertIn("crashed", self.assert_recorded(self.capture("crash", "--browser", BROWSER)))
