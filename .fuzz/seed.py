@@ -186,9 +186,10 @@ def settings() -> Iterator[bytes]:
         return sorted((path.read_bytes() for path in (FUZZ.parent / "assets" / folder).glob("*.toml")), key=len)[:4]
 
     key_set = (SAMPLES / "metadata/broker-jwks.json").read_bytes()
+    client = b'{"client_id":"a","redirect_uris":[]}'
     kinds = {
         "settings": [b'skew = "3m"\nattribute = ["mail"]\nmetadata = "metadata/idp.xml"\nkey = "keys/sp.key"\n'],
-        "metadata": files("metadata/idp.xml", "metadata/news*.xml") + [key_set, b'{"client_id":"a","redirect_uris":[]}'],
+        "metadata": files("metadata/idp.xml", "metadata/news*.xml") + [key_set, client],
         "cert": files("keys/idp.crt", "keys/idp-ec.crt"),
         "key": files("keys/idp-ec.key") + [b'{"kty":"oct","k":"c2VjcmV0"}'],
         "at": [b"2026-03-10T19:30:02.5+01:00"],
