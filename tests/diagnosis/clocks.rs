@@ -155,6 +155,14 @@ fn a_logs_zone_is_a_real_one_and_is_told() {
         ("an hour ahead", logged("20:30:20"), &[Sound, Prints("19:30:20 UTC (log, taken as UTC+01:00)")]),
         ("Newfoundland", logged("16:00:20"), &[Sound, Prints("taken as UTC-03:30")]),
         ("half an hour is no zone", logged("20:00:20"), &[Cause("assertion-expired"), Hides("taken as")]),
-        ("late in its own zone", logged("21:50:20"), &[Cause("assertion-expired"), Prints("taken as UTC+02:00")]),
+        (
+            "late in its own zone",
+            logged("21:50:20"),
+            &[
+                Cause("assertion-expired"),
+                Prints("taken as UTC+02:00"),
+                Finds("assertion-expired", "taken as UTC+02:00"),
+            ],
+        ),
     ]);
 }

@@ -134,7 +134,7 @@ fn outside(subject: &Subject, rule: &'static Rule, what: &str, edge: Edge) -> Fi
     let gap = span(edge.instant.duration_since(judged.instant));
     let when =
         if judged.instant < edge.instant { format!("begins only {gap} after") } else { format!("ended {gap} before") };
-    let by_clock = format!("{} ({})", show(judged.instant), judged.clock.name());
+    let by_clock = judged.describe();
     let finding = rule.found(format!("{what} {when} the judged instant.{}", delay(subject))).at(edge.spot);
     finding.contrast((edge.name, &show(edge.instant)), ("judged at", &by_clock))
 }
