@@ -93,8 +93,8 @@ impl Analysis {
     /// The logins that the filter takes, in order, each with the other legs of its chain.
     pub(crate) fn choose(&self, filter: &Filter) -> Vec<LoginId> {
         let flow = &self.flow;
-        let takes = |id: LoginId| filter.takes(flow, &flow.logins[id], self.cause_of(id)).then_some(id);
-        let taken = parallel::map(flow.logins.len(), |index| takes(index.into())).into_iter().flatten();
+        let takes = |id: LoginId| filter.takes(flow, &flow.logins[id], self.cause_of(id));
+        let taken = parallel::filter(flow.logins.len(), |index| takes(index.into())).into_iter().map(LoginId::from);
         taken.flat_map(|id| flow.chain(id)).collect::<BTreeSet<_>>().into_iter().collect()
     }
 

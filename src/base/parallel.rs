@@ -22,6 +22,11 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Ve
     })
 }
 
+/// The indexes below `count` that fit, in order.
+pub(crate) fn filter(count: usize, fits: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
+    map(count, |index| fits(index).then_some(index)).into_iter().flatten().collect()
+}
+
 /// `work` on each item that `next` gives, with only a few in hand at once. `take` gets the results in order, and says
 /// whether to go on.
 pub(crate) fn pipeline<Item: Send, Output: Send, Error>(

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::json_groups;
-use super::json_groups::GroupOut;
+use super::json_groups::{self, GroupOut};
 use crate::analysis::Analysis;
 use crate::base::parallel;
 use crate::base::text::is_hidden;
@@ -22,7 +23,6 @@ use crate::protocol::saml::{SamlMessage, Status};
 use crate::protocol::xacml::XacmlMessage;
 use crate::scan::{Binding, RecordedSignature};
 use crate::tree::Node;
-use std::collections::BTreeSet;
 
 #[derive(Serialize)]
 struct Report<'a> {

@@ -7,20 +7,18 @@ use std::sync::{Arc, LazyLock};
 /// The number of the last signal, and 0 until one comes.
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-pub(crate) struct Signals {
-    received: Arc<AtomicUsize>,
-}
+/// Shows that they are being caught.
+pub(crate) struct Signals(());
 
 impl Signals {
     /// From here on they no longer end the process, so the caller must look at [`Self::received`].
     pub(crate) fn catch() -> io::Result<Self> {
-        register()?;
-        Ok(Self { received: RECEIVED.clone() })
+        register().map(Self)
     }
 
     /// The number of the last one.
     pub(crate) fn received(&self) -> Option<u8> {
-        u8::try_from(self.received.load(Ordering::Relaxed)).ok().filter(|number| *number != 0)
+        u8::try_from(RECEIVED.load(Ordering::Relaxed)).ok().filter(|number| *number != 0)
     }
 }
 

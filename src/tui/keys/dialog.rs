@@ -1,13 +1,12 @@
 //! Keys while a dialog is open. Each kind has its own function, which leaves the dialog closed or opens it again.
 
-use crossterm::event::{Event, KeyCode, KeyEvent};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use tui_input::InputRequest;
 use tui_input::backend::crossterm::to_input_request;
 
 use super::group::Key;
 use super::table;
 use crate::tui::state::{Action, App, Choice, Dialog, Effect, Motion, Reading, Scroll, View};
-use crossterm::event::KeyModifiers;
-use tui_input::InputRequest;
 
 /// In a dialog, a key means what it does in the tree, where nearly all are bound.
 fn meaning(key: Key) -> Option<Action> {

@@ -38,7 +38,7 @@ impl Entities {
         };
         self.listed = match filter {
             "" => (0..self.all.len()).collect(),
-            _ => parallel::map(self.all.len(), |at| fits(&self.all[at]).then_some(at)).into_iter().flatten().collect(),
+            _ => parallel::filter(self.all.len(), |at| fits(&self.all[at])),
         };
         self.cursor.at = self.listed.binary_search(&selected).unwrap_or(0);
         filter.clone_into(&mut self.filter);

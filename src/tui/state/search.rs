@@ -1,8 +1,8 @@
 //! What a search matches: literal text, blind to case unless the query has a capital.
 
-use crate::base::text::contains_in_any_case;
-
 use aho_corasick::packed;
+
+use crate::base::text::contains_in_any_case;
 
 pub(crate) fn matches(text: &str, query: &str) -> bool {
     match query.as_bytes() {

@@ -72,25 +72,21 @@ impl Log {
     /// Makes Adobe's word on a decision follow from the operator's own, where that is in view.
     pub(super) fn join(&self, episode: &Episode, verdict: Option<&Verdict>, refusal: Finding) -> Finding {
         let logged = refused_resource(episode, verdict).and_then(|resource| self.behind(episode, resource, false));
+        let Some(logged) = logged else { return refusal };
+        let blames_operator = refusal.actor == Actor::DecisionPoint;
+        if logged.is_permit {
+            let fix = "The operator's log has a Permit for this resource at that time, and no Deny. If that entry is \
+                       this viewer's, look up the trace to see why it was not honoured.";
+            return if blames_operator && refusal.is(&DENIED) { refusal.fix(Actor::Adobe, fix) } else { refusal };
+        }
         let is_passed_on = refusal.is(&DENIED) || refusal.is(&INDETERMINATE);
         let is_operators = verdict.is_none_or(|verdict| verdict.bypass().is_none());
-        match logged.filter(|logged| !logged.is_permit && is_passed_on && is_operators) {
-            Some(logged) if refusal.actor != Actor::Programmer => {
-                let fix = "See the decision point's own answer, which is in this capture.";
-                let finding =
-                    if refusal.actor == Actor::DecisionPoint { refusal.fix(DENIED.actor, fix) } else { refusal };
-                Finding { story: Some(Story::Authorization(logged.authorization)), ..finding }
-            }
-            None if logged.is_some_and(|logged| logged.is_permit)
-                && refusal.is(&DENIED)
-                && refusal.actor == Actor::DecisionPoint =>
-            {
-                let fix = "The operator's log has a Permit for this resource at that time, and no Deny. If that entry \
-                           is this viewer's, look up the trace to see why it was not honoured.";
-                refusal.fix(Actor::Adobe, fix)
-            }
-            _ => refusal,
+        if !is_passed_on || !is_operators || refusal.actor == Actor::Programmer {
+            return refusal;
         }
+        let fix = "See the decision point's own answer, which is in this capture.";
+        let finding = if blames_operator { refusal.fix(DENIED.actor, fix) } else { refusal };
+        Finding { story: Some(Story::Authorization(logged.authorization)), ..finding }
     }
 
     /// Where Adobe passes on a no that the operator did not say.
