@@ -126,9 +126,9 @@ pub(super) fn header(header: &Header, gate: &mut Gate) -> Clean {
     gate.withhold(secret, Reach::Prose);
     match (header.name, &header.content) {
         (HeaderName::Authorization, Content::Json(_) | Content::Opaque) => {
-            Clean::from("Bearer ") + bearer(header, gate)
+            gate.literal("Bearer ") + bearer(header, gate)
         }
-        (_, Content::DeviceId(id)) => Clean::from("fingerprint ") + gate.pass(Shape::Opaque, id).base64(),
+        (_, Content::DeviceId(id)) => gate.literal("fingerprint ") + gate.pass(Shape::Opaque, id).base64(),
         (_, Content::Json(text)) => rewrite(text, gate).map_or(REMOVED.into(), |copy| copy.base64()),
         (_, Content::Opaque) => REMOVED.into(),
         (HeaderName::DeviceIdentifier, Content::Flawed(Flaw::NotBase64, _)) => gate.literal("fingerprint (not base64)"),

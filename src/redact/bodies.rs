@@ -78,7 +78,7 @@ fn posted_message(payload: &Payload, body: &str, gate: &mut Gate) -> Option<Clea
     let name = gate.pass(Shape::Name, payload.transport.parameter.as_deref()?);
     let mut out = name + "=" + gate.form_value(payload)?;
     if let Some(state) = &payload.transport.relay_state {
-        out += Clean::from("&RelayState=") + gate.pass(Shape::Opaque, state).percent_encoded();
+        out += gate.literal("&RelayState=") + gate.pass(Shape::Opaque, state).percent_encoded();
     }
     let is_companion = |name: &str| name != "RelayState" && !PARAMETERS.contains(&name);
     for (name, value) in pairs(body).filter(|(name, _)| is_companion(name) && tables::parameter(name).is_some()) {

@@ -143,7 +143,7 @@ impl<'a> Builder<'a> {
             let body = if place == Place::Request { &mut copy.request_body } else { &mut copy.response_body };
             *body = oauth::body(message, place, self.gate).map(Clean::release).or(body.take());
             if message.binding() == Some(Binding::Header) {
-                copy.request_headers.push("Authorization", (Clean::from("Bearer ") + text).as_str());
+                copy.request_headers.push("Authorization", (self.gate.literal("Bearer ") + text).as_str());
             }
         }
     }

@@ -43,9 +43,9 @@ pub(super) fn value(name: &str, value: &str, exchange: &Exchange, gate: &mut Gat
 fn challenge(scheme: &str, exchange: &Exchange, gate: &mut Gate) -> Clean {
     let (mut copy, error) = (gate.pass(Shape::Name, scheme), CallError::of(exchange));
     if let Some(code) = error.code {
-        copy += Clean::from(" error=") + gate.pass(Shape::Keyword, &code);
+        copy += gate.literal(" error=") + gate.pass(Shape::Keyword, &code);
         if let Some(description) = error.description {
-            copy += Clean::from(", error_description=") + gate.pass(Shape::Prose, &description).json_string();
+            copy += gate.literal(", error_description=") + gate.pass(Shape::Prose, &description).json_string();
         }
     }
     copy
