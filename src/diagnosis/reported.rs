@@ -8,7 +8,7 @@ use crate::finding::comparison::near_miss;
 use crate::finding::{Actor, Finding, Fix, Likelihood, Rule, RuleKind, Severity, Stage};
 use crate::flow::errors::{ErrorSource, ReportedError};
 use crate::flow::{ErrorId, Flow};
-use crate::knowledge::products::{Role, SettingKind, Who};
+use crate::knowledge::products::{FixText, Role, SettingKind, Who};
 use crate::rules::{self, BEHIND_PROXY, IDP_REJECTED, SP_REJECTED};
 
 const IDP_BEHIND_PROXY: [&str; 2] = [
@@ -212,8 +212,8 @@ impl<'a> ErrorReport<'a> {
         }
     }
 
-    fn entry_fix(self) -> Option<Vec<&'static str>> {
-        Some(self.found.entry().fix.as_deref().filter(|_| self.is_in_own_protocol())?.lines().map(str::trim).collect())
+    fn entry_fix(self) -> Option<&'static FixText> {
+        self.found.entry().fix.as_ref().filter(|_| self.is_in_own_protocol())
     }
 
     /// An entry's own sentences do not fit where its text turns up in the other protocol.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::actor::{Actor, Party};
-use crate::knowledge::products::SettingKind;
+use crate::knowledge::products::{FixText, SettingKind};
 
 /// A static sentence may hold placeholders, which `present::names` fills in: `{sp}`, `{idp}`, `{sender}`, `{receiver}`,
 /// `{expected}` and `{actual}`. Words after a bar stand in for what is not known: `{expected|the SP's entity ID}`.
@@ -50,6 +50,12 @@ impl Steps for String {
 impl Steps for &[&'static str] {
     fn into_steps(self) -> Vec<Sentence> {
         self.iter().copied().map(Sentence::from).collect()
+    }
+}
+
+impl Steps for &'static FixText {
+    fn into_steps(self) -> Vec<Sentence> {
+        self.steps().map(Sentence::from).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::styled_text::{Line, StyledText, Tone};
 use crate::error_text::ErrorMatch;
-use crate::knowledge::products::{self, Level, Product, Standard, Who};
+use crate::knowledge::products::{self, FixText, Level, Product, Standard, Who};
 use crate::rules;
 
 pub(crate) fn error_match(out: &mut StyledText, matched: &ErrorMatch) {
@@ -30,7 +30,7 @@ pub(crate) fn error_match(out: &mut StyledText, matched: &ErrorMatch) {
         ("Received", matched.actual.as_deref()),
         (if faults.len() > 1 { "Possible causes" } else { "Finding" }, Some(&faults.join(", "))),
         ("Who must act", who),
-        ("Fix", error.fix.as_deref()),
+        ("Fix", error.fix.as_ref().map(FixText::as_str)),
         ("Log", matched.writer().and_then(Product::log)),
     ];
     for (label, text) in details {

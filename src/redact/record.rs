@@ -64,10 +64,7 @@ fn finding(original: &RecordedFinding, wording: Shape, gate: &mut Gate) -> Optio
         Some(known) => gate.literal(known).release(),
         None => wording_of(rule, text, wording, gate),
     };
-    let fix = original.fix.lines().map(&mut sentence).collect::<Vec<_>>().join(
-        "
-",
-    );
+    let fix = original.fix.lines().map(&mut sentence).collect::<Vec<_>>().join("\n");
     let [headline, hint, certificates] =
         [&original.headline, &original.hint, &original.certificates].map(|text| text.as_deref().map(&mut sentence));
     Some(RecordedFinding {
@@ -88,7 +85,7 @@ fn finding(original: &RecordedFinding, wording: Shape, gate: &mut Gate) -> Optio
 fn wording_of(rule: &Rule, text: &str, wording: Shape, gate: &mut Gate) -> String {
     let products = products::all().filter(|_| *rule == rules::REQUIREMENT);
     let requirements = products.flat_map(|product| product.requirements());
-    let known = requirements.flat_map(|requirement| requirement.fix.lines().chain([requirement.that.as_str()]));
+    let known = requirements.flat_map(|requirement| requirement.fix.steps().chain([requirement.that.as_str()]));
     let longest = known.filter(|known| text.contains(known)).max_by_key(|known| known.len());
     let Some((known, (before, after))) = longest.and_then(|known| Some((known, text.split_once(known)?))) else {
         return gate.pass(wording, text).release();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::fix_text::FixText;
 use super::hints::Role;
 use super::keywords;
 use super::pattern::Pattern;
@@ -91,7 +92,7 @@ pub(crate) struct ErrorText {
     pub(crate) means: String,
     pub(crate) misleads: Option<String>,
     /// In place of the finding's usual fix.
-    pub(crate) fix: Option<String>,
+    pub(crate) fix: Option<FixText>,
     /// In place of the setting that the finding usually names.
     pub(crate) setting: Option<SettingKind>,
     #[serde(default)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::fix_text::FixText;
 use super::hints::has_shape;
 
 #[derive(Debug, Deserialize)]
@@ -21,7 +22,7 @@ pub(crate) struct Habit {
     pub(crate) title: String,
     pub(crate) means: String,
     /// What the application must do if it rejects the message. Without one, the habit is harmless.
-    pub(crate) fix: Option<String>,
+    pub(crate) fix: Option<FixText>,
 }
 
 impl Habit {

@@ -3,6 +3,7 @@
 mod catalogue;
 mod error_text;
 mod field_path;
+mod fix_text;
 mod habit;
 mod hints;
 mod keywords;
@@ -16,6 +17,7 @@ mod sign_in_log;
 pub(crate) use catalogue::{ProductDetector, add, all, called, derives, error_with_code, lineage, most_derived, named};
 pub(crate) use error_text::{ErrorText, Standard, Who};
 pub(crate) use field_path::{Condition, FieldPath, Paths};
+pub(crate) use fix_text::FixText;
 pub(crate) use habit::Habit;
 pub(crate) use hints::{ProductHint, Role};
 pub(crate) use keywords::squeeze;

@@ -6,6 +6,7 @@ use jiff::SignedDuration;
 use regex_lite::Regex;
 use serde::Deserialize;
 
+use super::fix_text::FixText;
 use super::setting_kind::SettingKind;
 use crate::base::time::parse_duration;
 
@@ -73,7 +74,7 @@ pub(crate) struct Requirement {
     pub(crate) code: Option<String>,
     /// Completes "<Product> demands that ...".
     pub(crate) that: String,
-    pub(crate) fix: String,
+    pub(crate) fix: FixText,
     /// What the sender must change.
     pub(crate) setting: Option<SettingKind>,
     pub(crate) source: String,

@@ -41,11 +41,11 @@ fn excused(subject: &MessageContext, finding: Finding, habit: &'static Habit) ->
         call.is_ok_without_redirect() || issuer == Some(server) || habit.is_harmless_at(server)
     });
     let finding = Finding { text: habit.means.clone(), comparison: None, ..finding }.headline(habit.title.as_str());
-    let Some(fix) = habit.fix.as_deref().filter(|_| !is_harmless) else {
+    let Some(fix) = habit.fix.as_ref().filter(|_| !is_harmless) else {
         return finding.severity(Severity::Note).fix(Actor::You, "No action is needed.");
     };
     // With no key there is only the note that nothing was verified, and that explains no rejection.
     let explains = Vec::from_iter(finding.is_error().then_some(&errors::ERROR));
     let severity = finding.severity.max(Severity::Warning);
-    Finding { explains, severity, ..finding }.fix(Actor::Sp, Vec::from_iter(fix.lines().map(str::trim)))
+    Finding { explains, severity, ..finding }.fix(Actor::Sp, fix)
 }

@@ -169,9 +169,9 @@ fn finding(rule: &'static Rule, product: &Product, requirement: &'static Require
     let (name, that) = (&product.name, &requirement.that);
     let code = requirement.code.as_ref().map(|code| format!(" {name} reports this as {code}.")).unwrap_or_default();
     let finding = rule.found(format!("{name} requires that {that}. {}{code}", violation.text)).at(violation.spot);
-    let steps: Vec<&str> = requirement.fix.lines().collect();
-    let mut finding =
-        finding.fix(Actor::Sender, steps).hint(format!("The requirement is documented at {}", requirement.source));
+    let mut finding = finding
+        .fix(Actor::Sender, &requirement.fix)
+        .hint(format!("The requirement is documented at {}", requirement.source));
     if let Some((name, wanted)) = violation.misnamed.as_ref().zip(requirement.attributes.first()) {
         finding = finding.compare(("Expected (attribute name)", wanted), ("Received (attribute name)", name));
     }

@@ -44,8 +44,8 @@ struct Meaning {
     actor: Actor,
     /// Its first sentence becomes the headline. `None` where the rule's title says all that is known.
     means: Option<&'static str>,
-    /// Replaces the rule's fix. One step on each line.
-    fix: Option<&'static str>,
+    /// Replaces the rule's fix.
+    fix: Option<Vec<&'static str>>,
 }
 
 impl Meaning {
@@ -59,7 +59,7 @@ impl Meaning {
         let rule = rules.into_iter().find(|rule| entry.faults.iter().any(|code| code == rule.code));
         let rule = rule.unwrap_or(&REJECTED);
         let actor = entry.who.and_then(Actor::named_by).unwrap_or(rule.actor);
-        Self { rule, actor, means: Some(&entry.means), fix: entry.fix.as_deref() }
+        Self { rule, actor, means: Some(&entry.means), fix: entry.fix.as_ref().map(|fix| fix.steps().collect()) }
     }
 
     fn of(api_exchange: &ApiExchange, rejection: &Rejection, error: &ApiError) -> Self {
@@ -69,15 +69,20 @@ impl Meaning {
         // Codes are only ever added, so a new one is read by the action that Adobe advises.
         match (error.action.as_deref(), error.level.as_deref()) {
             (Some("authentication"), _) => Self::plain(&LOGIN_MISSING),
-            (Some("retry"), _) => Self { fix: Some(CHECK_SERVICE), ..Self::plain(&INDETERMINATE) },
+            (Some("retry"), _) => Self { fix: Some(CHECK_SERVICE.to_vec()), ..Self::plain(&INDETERMINATE) },
             (None, Some("info" | "success" | "warning")) => Self::plain(&NOTICE),
             _ => Self::by_status(api_exchange, rejection, error),
         }
     }
 
     fn by_status(api_exchange: &ApiExchange, rejection: &Rejection, error: &ApiError) -> Self {
-        let rejected = |actor, means, fix| Self { rule: &REJECTED, actor, means: Some(means), fix: Some(fix) };
-        let denied = Self { fix: Some(FIND_REASON), ..Self::plain(&DENIED) };
+        let rejected = |actor, means, fix: &[&'static str]| Self {
+            rule: &REJECTED,
+            actor,
+            means: Some(means),
+            fix: Some(fix.to_vec()),
+        };
+        let denied = Self { fix: Some(FIND_REASON.to_vec()), ..Self::plain(&DENIED) };
         let says = |words: &str| error.message.as_deref().is_some_and(|message| message.contains(words));
         let asks_decision = match api_exchange.kind {
             Some(kind) => matches!(kind, CallKind::Authorize | CallKind::MediaToken | CallKind::Preauthorize),
@@ -97,7 +102,7 @@ impl Meaning {
             Some(403) if asks_decision && error.code.is_none() => denied,
             Some(412) if asks_decision && error.code.is_none() => Self::plain(&LOGIN_MISSING),
             Some(451) if api_exchange.kind == Some(CallKind::Authenticate) => Self {
-                fix: Some("Get a registration code from /reggie/ first, and send it as reg_code."),
+                fix: Some(vec!["Get a registration code from /reggie/ first, and send it as reg_code."]),
                 ..Self::plain(&REJECTED)
             },
             _ => Self::plain(&REJECTED),
@@ -105,14 +110,18 @@ impl Meaning {
     }
 }
 
-const CHECK_SERVICE: &str =
-    "Check the log of your authorization service for errors or delays at the time of this call.";
-const FIND_REASON: &str = "Look up the reason for the denial in the log of your authorization service.\n\
-    If the subscriber should have this content, correct their entitlements.";
-const ASK_ADOBE: &str = "Look up the call by its time and trace ID, and tell us why it failed.";
-const NEW_TOKEN: &str = "Get a new access token.\nIf the new token is rejected too, register the app again.";
-const SLOW_DOWN: &str = "Make at most one call per second for each device, after a first burst of 10.\n\
-    If a server makes the calls, send each device's IP address in X-Forwarded-For.";
+const CHECK_SERVICE: &[&str] =
+    &["Check the log of your authorization service for errors or delays at the time of this call."];
+const FIND_REASON: &[&str] = &[
+    "Look up the reason for the denial in the log of your authorization service.",
+    "If the subscriber should have this content, correct their entitlements.",
+];
+const ASK_ADOBE: &[&str] = &["Look up the call by its time and trace ID, and tell us why it failed."];
+const NEW_TOKEN: &[&str] = &["Get a new access token.", "If the new token is rejected too, register the app again."];
+const SLOW_DOWN: &[&str] = &[
+    "Make at most one call per second for each device, after a first burst of 10.",
+    "If a server makes the calls, send each device's IP address in X-Forwarded-For.",
+];
 
 pub(super) fn finding(api_exchange: &ApiExchange, rejection: &Rejection) -> Finding {
     let unexplained = ApiError::default();
@@ -140,8 +149,7 @@ pub(super) fn finding(api_exchange: &ApiExchange, rejection: &Rejection) -> Find
         _ if is_preflight || is_perhaps_routine => Severity::Warning,
         _ => rule.severity,
     };
-    let steps = fix.map(|fix| fix.lines().collect::<Vec<_>>());
-    let finding = rule.found(text).advised(actor, steps).severity(severity).reported(report);
+    let finding = rule.found(text).advised(actor, fix).severity(severity).reported(report);
     let finding = with_response(finding, api_exchange, rejection, error);
     let headline = match means.map(as_clause) {
         _ if *rule == DENIED && actor == Actor::Mvpd => Some("the TV provider denied access".into()),
