@@ -121,10 +121,12 @@ fn message(subject: &MessageContext, out: &mut Vec<Finding>) {
     let is_xml = message.document.syntax == Syntax::Xml;
     let malformed = if is_xml { &MALFORMED } else { &JSON_MALFORMED };
     for fault in edited::unexplained_breaks(subject) {
-        let (line, column) = message.document.position(fault.offset);
         let (rule, place) = match fault.kind {
             SyntaxErrorKind::Cut => (&TRUNCATED, "to its end".to_owned()),
-            _ => (malformed, format!("at line {line}, column {column}")),
+            _ => {
+                let (line, column) = message.document.position(fault.offset);
+                (malformed, format!("at line {line}, column {column}"))
+            }
         };
         let node = message.document.node(fault.node);
         let spot = if node.is_element() { node.spot() } else { message.root().spot() };

@@ -96,22 +96,19 @@ pub(super) fn uses_token(context: &FlowContext, view: AttemptView, since: Exchan
     let holders = holders.map(|id| &context.sequence.messages[id]);
     let tokens: Vec<&str> = holders.clone().filter_map(|message| message.known("access_token")).collect();
     let user = holders.into_iter().find_map(|message| message.main_token()?.known("sub"));
+    // A client must discard UserInfo that is about someone else (OpenID Connect Core, 5.3.2).
+    let is_another = |named: String| user.is_some_and(|user| user != named);
     let is_use = |exchange: &Exchange| {
-        // A client must discard UserInfo that is about someone else (OpenID Connect Core, 5.3.2).
-        let is_another = |named: String| user.is_some_and(|user| user != named);
         exchange.bearer_token().is_some_and(|token| tokens.contains(&token))
-            && exchange.is_ok_without_redirect()
             && !oidc::user_in(exchange, &context.sequence.providers).is_some_and(is_another)
     };
-    let (id, _) = context.traffic.after(since).take(REACH).find(|(_, exchange)| is_use(exchange))?;
-    Some(id)
+    served_calls(context, since).find(|id| is_use(&context.traffic[*id]))
 }
 
-/// The first call after `since` that has any access token, and that is served.
-pub(super) fn uses_any_token(context: &FlowContext, since: ExchangeId) -> Option<ExchangeId> {
-    let mut calls = context.traffic.after(since).take(REACH);
-    let (id, _) = calls.find(|(_, call)| call.bearer_token().is_some() && call.is_ok_without_redirect())?;
-    Some(id)
+/// The calls soon after `since` that have any access token, and that are served.
+pub(super) fn served_calls(context: &FlowContext, since: ExchangeId) -> impl Iterator<Item = ExchangeId> {
+    let calls = context.traffic.after(since).take(REACH);
+    calls.filter(|(_, call)| call.bearer_token().is_some() && call.is_ok_without_redirect()).map(|(id, _)| id)
 }
 
 /// The issuer where anything shows it, else the origin of the authorization endpoint.

@@ -49,7 +49,7 @@ fn of_script(context: &FlowContext, view: AttemptView) -> SpEvidence {
     let Some(grant) = oauth_client::grant(context, view).filter(|_| was_granted) else { return SpEvidence::default() };
     let used = oauth_client::uses_token(context, view, grant.exchange).map(|id| Signal::new(SignalKind::UsedToken, id));
     // Where the export dropped the tokens, a call with any token may be a use of them.
-    let maybe_used = || oauth_client::uses_any_token(context, grant.exchange).filter(|_| !grant.shows_tokens);
+    let maybe_used = || (!grant.shows_tokens).then(|| oauth_client::served_calls(context, grant.exchange).next())?;
     let used = used.or_else(|| maybe_used().map(|id| Signal::new(SignalKind::ApiAccepted, id)));
     let signals = used.into_iter().chain([Signal::new(SignalKind::GotTokens, grant.exchange)]).collect();
     // The script may still reject the tokens, for a fault that the export has dropped with them.
