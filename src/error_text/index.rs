@@ -10,6 +10,8 @@ use aho_corasick::{AhoCorasick, AhoCorasickKind, Input, Match};
 use super::sieve::{self, Trigrams};
 use super::topic;
 use crate::base::text::contains_in_any_case;
+use crate::decode::plain_text::Plain;
+use crate::decode::words::around;
 use crate::knowledge::products::{self, ErrorText, Pattern, Product, Standard};
 use crate::knowledge::words::WORDS;
 
@@ -65,6 +67,8 @@ const LONGEST_WORD: usize = 200;
 const MOST_PER_WORD: usize = 32;
 /// Room for two words, with escapes or tags between them.
 const KEYWORD_REACH: usize = 90;
+/// So much is decoded on each side of a keyword, to see which words stand next to it.
+const DECODED_REACH: usize = 250;
 /// Room for a long line, and for the first frames of a stack trace below it.
 const SSO_REACH: usize = 2 << 10;
 
@@ -91,7 +95,7 @@ fn all_leads() -> impl Iterator<Item = Lead> {
 
 /// For a block of a large text. With `needs_sso_word`, a word of failure counts only near one of single sign-on.
 pub(super) fn leads_by_index(text: &str, needs_sso_word: bool) -> Leads {
-    INDEX.leads(text.as_bytes(), needs_sso_word)
+    INDEX.leads(text, needs_sso_word)
 }
 
 /// For a text so small that building the index would take longer than looking for each keyword.
@@ -103,11 +107,10 @@ pub(super) fn leads(text: &str) -> Leads {
     let is_in_text = |lead: &Lead| match is_short {
         true => lead.keywords().all(|word| lower.contains(word)),
         false => lead.keywords().take(1).any(|rarest| {
-            memchr::memmem::find_iter(lower.as_bytes(), rarest)
-                .any(|at| lead.is_at(text.as_bytes(), at..at + rarest.len()))
+            memchr::memmem::find_iter(lower.as_bytes(), rarest).any(|at| lead.is_at(text, at..at + rarest.len()))
         }),
     };
-    let leads = all_leads().filter(|lead| trigrams.may_hold(lead.keyword_bytes()));
+    let leads = all_leads().filter(|lead| trigrams.may_hold(lead.line));
     Leads { leads: leads.filter(is_in_text).collect(), has_failure: WORDS.failure_mark.occurs_in(&lower) }
 }
 
@@ -135,13 +138,14 @@ impl Leads {
     pub(super) fn wordings(&self, text: &str) -> Vec<Wording> {
         let squeezed = if self.leads.is_empty() { Vec::new() } else { products::squeeze(text) };
         let is_in_text = |phrase: &str| memchr::memmem::find(&squeezed, phrase.as_bytes()).is_some();
-        let has_phrases = |lead: &&Lead| lead.parts().1.split('\t').all(is_in_text);
+        let has_phrases = |lead: &&Lead| lead.phrases().all(is_in_text);
         let of_lead = |lead: &Lead| {
             let (keywords, _) = lead.parts();
             wordings_of(lead.product).filter(move |wording| wording.pattern.has_keywords(keywords))
         };
-        let mut seen = BTreeSet::new();
-        let wordings = self.leads.iter().filter(has_phrases).flat_map(of_lead);
+        let (mut tried, mut seen) = (BTreeSet::new(), BTreeSet::new());
+        let is_new = |lead: &&Lead| tried.insert((&lead.product.name, lead.parts().0));
+        let wordings = self.leads.iter().filter(has_phrases).filter(is_new).flat_map(of_lead);
         wordings
             .filter(|wording| seen.insert(std::ptr::from_ref(wording.pattern)) && wording.pattern.may_match(&squeezed))
             .collect()
@@ -169,24 +173,24 @@ impl Index {
         Self { leads, words: words.ok(), triggers: by_word.into_values().collect() }
     }
 
-    fn leads(&self, text: &[u8], needs_sso_word: bool) -> Leads {
+    fn leads(&self, text: &str, needs_sso_word: bool) -> Leads {
         let Some(words) = &self.words else { return Leads::default() };
-        let spans = sieve::outside_base64(text);
+        let bytes = text.as_bytes();
+        let spans = sieve::outside_base64(bytes);
         let hits_in = |span: &Range<usize>| words.find_overlapping_iter(Input::new(text).span(span.clone()));
         let mut hits: Vec<Match> = spans.iter().flat_map(hits_in).collect();
         hits.sort_unstable_by_key(Match::pattern);
-        let trigrams = LazyCell::new(|| Trigrams::of(spans.iter().map(|span| &text[span.clone()])));
+        let trigrams = LazyCell::new(|| Trigrams::of(spans.iter().map(|span| &bytes[span.clone()])));
         let (mut leads, mut failures, mut sso_words) = (BTreeSet::new(), Vec::new(), Vec::new());
         for hits in hits.chunk_by(|one, other| one.pattern() == other.pattern()) {
-            let is_here = |lead: &Lead| {
-                trigrams.may_hold(lead.keyword_bytes()) && hits.iter().any(|hit| lead.is_at(text, hit.range()))
-            };
+            let is_here =
+                |lead: &Lead| trigrams.may_hold(lead.line) && hits.iter().any(|hit| lead.is_at(text, hit.range()));
             for trigger in &self.triggers[hits[0].pattern().as_usize()] {
                 match *trigger {
                     Trigger::Lead(position) => leads.extend(is_here(&self.leads[position]).then_some(position)),
                     Trigger::Failure => failures.extend(hits.iter().map(Match::end)),
                     Trigger::Sso => {
-                        sso_words.extend(hits.iter().filter(|hit| topic::counts_at(text, hit.range())).map(Match::end))
+                        sso_words.extend(hits.iter().filter(|hit| topic::counts_at(bytes, hit.range())).map(Match::end))
                     }
                 }
             }
@@ -211,14 +215,30 @@ impl Lead {
         self.parts().0.split_ascii_whitespace()
     }
 
-    fn keyword_bytes(&self) -> impl Iterator<Item = u8> {
-        self.line.bytes().take_while(|byte| *byte != b'\t')
+    fn phrases(&self) -> impl Iterator<Item = &'static str> {
+        self.parts().1.split('\t')
     }
 
-    fn is_at(&self, text: &[u8], hit: Range<usize>) -> bool {
-        let nearby = &text[hit.start.saturating_sub(KEYWORD_REACH)..text.len().min(hit.end + KEYWORD_REACH)];
+    /// Whether its wording may stand at `hit`, which is one of its keywords.
+    fn is_at(&self, text: &str, hit: Range<usize>) -> bool {
         // The start of a word may be joined to an escape, but its end is always plain to see.
-        let runs_on = text.get(hit.end).is_some_and(u8::is_ascii_alphabetic);
-        !runs_on && self.keywords().all(|word| contains_in_any_case(nearby, word))
+        let runs_on = text.as_bytes().get(hit.end).is_some_and(u8::is_ascii_alphabetic);
+        let nearby = around(text, &hit, KEYWORD_REACH);
+        !runs_on && self.keywords().all(|word| contains_in_any_case(nearby, word)) && self.has_neighbours(text, hit)
+    }
+
+    /// Whether the keyword at `hit` has the same words beside it as in a phrase. This spares decoding a whole block.
+    fn has_neighbours(&self, text: &str, hit: Range<usize>) -> bool {
+        let keyword = format!(" {} ", text[hit.clone()].to_ascii_lowercase());
+        let with_neighbours = |phrase: &'static str| {
+            phrase.match_indices(keyword.as_str()).map(move |(at, keyword)| {
+                let (before, after) = (&phrase[..at], &phrase[at + keyword.len()..]);
+                let end = at + keyword.len() + after.find(' ').map_or(0, |gap| gap + 1);
+                &phrase[before.rfind(' ').unwrap_or(at)..end]
+            })
+        };
+        let expected: Vec<&str> = self.phrases().flat_map(with_neighbours).collect();
+        let squeezed = LazyCell::new(|| products::squeeze(&Plain::of(around(text, &hit, DECODED_REACH)).text));
+        expected.is_empty() || expected.iter().any(|words| memchr::memmem::find(&squeezed, words.as_bytes()).is_some())
     }
 }

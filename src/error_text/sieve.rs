@@ -8,28 +8,23 @@ pub(super) struct Trigrams(Vec<bool>);
 impl Trigrams {
     pub(super) fn of<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Self {
         let mut seen = vec![false; 1 << Self::BITS];
-        let mut recent = 0;
         for part in parts {
-            part.iter().for_each(|byte| seen[Self::push(&mut recent, *byte)] = true);
+            part.windows(3).for_each(|trigram| seen[Self::hash(trigram)] = true);
         }
         Self(seen)
     }
 
-    /// Whether the text may have each of these words, which have spaces between them.
-    pub(super) fn may_hold(&self, mut words: impl Iterator<Item = u8>) -> bool {
-        let (mut recent, mut length) = (0, 0);
-        words.all(|byte| {
-            let hash = Self::push(&mut recent, byte);
-            length = if byte == b' ' { 0 } else { length + 1 };
-            length < 3 || self.0[hash]
-        })
+    /// Whether the text may have each of these words, which have white space between them.
+    pub(super) fn may_hold(&self, words: &str) -> bool {
+        let is_in_a_word = |trigram: &&[u8]| trigram.iter().all(|byte| *byte > b' ');
+        words.as_bytes().windows(3).filter(is_in_a_word).all(|trigram| self.0[Self::hash(trigram)])
     }
 
     const BITS: u32 = 15;
 
-    fn push(recent: &mut u32, byte: u8) -> usize {
-        *recent = (*recent << 8 | u32::from(byte | 0x20)) & 0xff_ffff;
-        (recent.wrapping_mul(0x9e37_79b1) >> (u32::BITS - Self::BITS)) as usize
+    fn hash(trigram: &[u8]) -> usize {
+        let folded = u32::from_le_bytes([trigram[0], trigram[1], trigram[2], 0]) | 0x20_2020;
+        (folded.wrapping_mul(0x9e37_79b1) >> (u32::BITS - Self::BITS)) as usize
     }
 }
 
@@ -66,8 +61,8 @@ mod tests {
     #[test]
     fn a_word_of_the_text_is_never_ruled_out() {
         let trigrams = Trigrams::of([&b"The Audience is INVALID"[..]]);
-        assert!(trigrams.may_hold("invalid is audience".bytes()));
-        assert!(!trigrams.may_hold("invalid signature".bytes()));
+        assert!(trigrams.may_hold("invalid is audience"));
+        assert!(!trigrams.may_hold("invalid signature"));
     }
 
     #[test]

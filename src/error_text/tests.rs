@@ -113,24 +113,45 @@ fn is_alike(one: &ErrorMatch, clean: &ErrorMatch) -> bool {
     clean.text.contains(&one.text) && (&one.expected, &one.actual) == (&clean.expected, &clean.actual)
 }
 
-#[test]
-fn every_example_is_read_alike_however_it_arrives() {
+/// The text as logs, scripts, pages, URLs and mail pass it on.
+fn encoded_copies(text: &str) -> [String; 8] {
     let json = |text: &str| serde_json::json!({"level": "error", "msg": text, "pid": 7}).to_string();
     let html = |text: &str| html_escape::encode_quoted_attribute(text).into_owned();
+    [
+        json(text),
+        json(&json(text)),
+        format!("<script>show({});</script>", json(text).replace('\'', "\\u0027").replace('/', "\\/")),
+        format!("<h1>Sorry</h1><p class=\"error\">{}</p><p>Try again</p>", html(&html(text))),
+        format!("https://app.example/login?error={}&next=%2F", percent_encode(text)),
+        format!("GET /login?error={} HTTP/1.1", percent_encode(text).replace("%20", "+")),
+        format!("\u{1b}[31m{text}\u{1b}[0m#012#011at com.example.Login.run(Login.java:1)"),
+        mailed(text),
+    ]
+}
+
+#[test]
+fn the_index_of_a_long_log_loses_no_wording() {
+    let mut lost = Vec::new();
+    for wording in index::all_wordings().step_by(7) {
+        for copy in encoded_copies(&filled(&wording.pattern.source)) {
+            let plain = Plain::of(&copy).text;
+            let has_it = |leads: index::Leads| {
+                leads.wordings(&plain).iter().any(|found| std::ptr::eq(found.pattern, wording.pattern))
+            };
+            if !has_it(index::leads_by_index(&copy, false)) && has_it(index::leads(&plain)) {
+                lost.push(copy);
+            }
+        }
+    }
+    assert!(lost.is_empty(), "{lost:#?}");
+}
+
+#[test]
+fn every_example_is_read_alike_however_it_arrives() {
     let mut wrong = Vec::new();
     for (_, error) in with_examples() {
         let (text, clean) = (error.example.as_str(), only(&error.example));
-        let copies = [
-            json(text),
-            json(&json(text)),
-            format!("<script>show({});</script>", json(text).replace('\'', "\\u0027").replace('/', "\\/")),
-            format!("<h1>Sorry</h1><p class=\"error\">{}</p><p>Try again</p>", html(&html(text))),
-            format!("https://app.example/login?error={}&next=%2F", percent_encode(text)),
-            format!("GET /login?error={} HTTP/1.1", percent_encode(text).replace("%20", "+")),
-            format!("\u{1b}[31m{text}\u{1b}[0m#012#011at com.example.Login.run(Login.java:1)"),
-            mailed(text),
-        ];
-        for copy in copies {
+        for copy in encoded_copies(text) {
             let found = find_errors(&copy, Surroundings::default());
             let reading = |found: &ErrorMatch| (found.text.clone(), found.expected.clone(), found.actual.clone());
             if found.len() != 1 || !std::ptr::eq(found[0].entry(), error) || !is_alike(&found[0], &clean) {

@@ -1,6 +1,8 @@
 //! The few words without which a text cannot hold a wording. build.rs uses this file too, so that a product's table
 //! is read only when a text has the keywords of one of its wordings.
 
+use std::sync::LazyLock;
+
 /// Words that fill messages and logs, and so rule out little.
 const FREQUENT: [&str; 18] = [
     "invalid",
@@ -48,10 +50,13 @@ fn spellings(wording: &str) -> Vec<String> {
 
 /// Only the ASCII letters and digits of a text, in lower case, with one space around each run of them.
 pub(crate) fn squeeze(text: &str) -> Vec<u8> {
-    let folded: [u8; 256] = std::array::from_fn(|byte| match byte as u8 {
-        byte if byte.is_ascii_alphanumeric() => byte.to_ascii_lowercase(),
-        _ => b' ',
+    static FOLDED: LazyLock<[u8; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|byte| match byte as u8 {
+            byte if byte.is_ascii_alphanumeric() => byte.to_ascii_lowercase(),
+            _ => b' ',
+        })
     });
+    let folded = &*FOLDED;
     let (mut squeezed, mut length, mut is_open) = (vec![b' '; text.len() + 2], 1, false);
     for byte in text.bytes().map(|byte| folded[usize::from(byte)]) {
         let is_kept = byte != b' ';
