@@ -1,5 +1,6 @@
 //! Algorithm identifiers (XML Signature, RFC 9231), mapped to OpenSSL.
 
+use foreign_types::ForeignType;
 use openssl::bn::BigNum;
 use openssl::ecdsa::EcdsaSig;
 use openssl::error::ErrorStack;
@@ -189,7 +190,8 @@ impl SignatureAlgorithm {
     pub(super) fn verify(self, key: &PublicKey, data: &[u8], value: &[u8]) -> Result<bool, ErrorStack> {
         let der;
         let value = match (self.scheme, key.key.id()) {
-            (Scheme::RsaPkcs1, Id::RSA) | (Scheme::RsaPss { .. }, Id::RSA | Id::RSA_PSS) => value,
+            (Scheme::RsaPkcs1, Id::RSA) => return verify_rsa_pkcs1(key, self.digest, data, value),
+            (Scheme::RsaPss { .. }, Id::RSA | Id::RSA_PSS) => value,
             // XML Signature writes r and s side by side; OpenSSL wants them in DER.
             (Scheme::Ecdsa, Id::EC) | (Scheme::Dsa, Id::DSA) if value.len().is_multiple_of(2) => {
                 let (r, s) = value.split_at(value.len() / 2);
@@ -206,4 +208,20 @@ impl SignatureAlgorithm {
         }
         Ok(verifier.verify_oneshot(value, data).unwrap_or(false))
     }
+}
+
+/// `Verifier` ends in this same call, but first sets up OpenSSL's providers, which takes a third of a whole check.
+fn verify_rsa_pkcs1(key: &PublicKey, digest: MessageDigest, data: &[u8], value: &[u8]) -> Result<bool, ErrorStack> {
+    let (rsa, hashed) = (key.key.rsa()?, hash(digest, data).ok_or_else(ErrorStack::get)?);
+    let (Ok(hashed_length), Ok(value_length)) = (hashed.len().try_into(), value.len().try_into()) else {
+        return Ok(false);
+    };
+    let nid = digest.type_().as_raw();
+    // SAFETY: each pointer comes with its slice's length, and `rsa` outlives the call.
+    let status = unsafe {
+        openssl_sys::RSA_verify(nid, hashed.as_ptr(), hashed_length, value.as_ptr(), value_length, rsa.as_ptr())
+    };
+    // A wrong signature leaves errors in this thread's queue.
+    drop(ErrorStack::get());
+    Ok(status == 1)
 }
