@@ -77,7 +77,8 @@ fn assemble(options: Options, flow: Flow, is_adobe_pass: bool, diagnosis: Diagno
 fn is_adobe_pass(flow: &Flow, profile: Profile) -> bool {
     match profile {
         Profile::Auto => {
-            flow.calls.iter().any(Option::is_some) || flow.messages.iter().any(|message| adobe::is_marked(message))
+            let marked = || parallel::filter(flow.messages.len(), |index| adobe::is_marked(&flow.messages.raw[index]));
+            flow.calls.iter().any(Option::is_some) || !marked().is_empty()
         }
         Profile::Saml => false,
         Profile::AdobePass => true,

@@ -5,6 +5,8 @@ use std::thread::ScopedJoinHandle;
 
 /// Below this, starting threads costs more than it saves.
 const WORTHWHILE: usize = 64;
+/// Enough work to repay starting a thread.
+const BATCH: usize = 512;
 /// One reader cannot keep more cores than this busy, and each item takes memory.
 const MOST_PENDING: usize = 12;
 
@@ -20,6 +22,24 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Ve
         let workers: Vec<_> = (0..count).step_by(share).map(spawn).collect();
         workers.into_iter().flat_map(result_of).collect()
     })
+}
+
+/// Like `map`, but `take` gets the results in order while later ones are still being made, and none is kept.
+pub(crate) fn stream<T: Send, Error>(
+    count: usize,
+    work: impl Fn(usize) -> T + Sync,
+    mut take: impl FnMut(T) -> Result<(), Error>,
+) -> Result<(), Error> {
+    if count < WORTHWHILE {
+        return (0..count).map(work).try_for_each(take);
+    }
+    let (mut starts, mut taken) = ((0..count).step_by(BATCH), Ok(()));
+    let batch = |start: usize| Vec::from_iter((start..count.min(start + BATCH)).map(&work));
+    let take_batch = |batch: Vec<T>| {
+        taken = batch.into_iter().try_for_each(&mut take);
+        taken.is_ok()
+    };
+    pipeline(|| Ok(starts.next()), batch, take_batch).and(taken)
 }
 
 /// The indexes below `count` that fit, in order.

@@ -193,15 +193,21 @@ pub(crate) fn uncapitalize(sentence: &str) -> String {
 
 /// Strips the four characters that XML counts as white space, and no others.
 pub(crate) fn trim_xml(text: &str) -> &str {
-    text.trim_matches([' ', '\t', '\r', '\n'])
+    let is_content = |byte: u8| !matches!(byte, b' ' | b'\t' | b'\r' | b'\n');
+    let start = text.bytes().position(is_content).unwrap_or(text.len());
+    &text[start..text.bytes().rposition(is_content).map_or(start, |last| last + 1)]
 }
 
 /// Ignores the case of ASCII letters, and copies nothing.
-pub(crate) fn contains_in_any_case(text: impl AsRef<[u8]>, word: &str) -> bool {
+pub(crate) fn find_in_any_case(text: impl AsRef<[u8]>, word: &str) -> Option<usize> {
     let (text, word) = (text.as_ref(), word.as_bytes());
-    let Some(first) = word.first() else { return true };
+    let Some(first) = word.first() else { return Some(0) };
     let mut starts = memchr::memchr2_iter(first.to_ascii_lowercase(), first.to_ascii_uppercase(), text);
-    starts.any(|at| text.get(at..at + word.len()).is_some_and(|candidate| candidate.eq_ignore_ascii_case(word)))
+    starts.find(|&at| text.get(at..at + word.len()).is_some_and(|candidate| candidate.eq_ignore_ascii_case(word)))
+}
+
+pub(crate) fn contains_in_any_case(text: impl AsRef<[u8]>, word: &str) -> bool {
+    find_in_any_case(text, word).is_some()
 }
 
 /// The 1-based line and column of a byte offset.

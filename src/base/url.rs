@@ -16,10 +16,11 @@ impl<'a> Url<'a> {
     pub(crate) fn parse(text: &'a str) -> Self {
         let text = text.split_once('#').map_or(text, |(before, _)| before);
         let (text, query) = text.split_once('?').unwrap_or((text, ""));
-        let (scheme, rest) = match text.split_once("//") {
-            Some((scheme, rest)) if scheme.is_empty() || (scheme.ends_with(':') && !scheme.contains('/')) => {
-                (scheme.trim_end_matches(':'), rest)
-            }
+        let (scheme, rest) = match text
+            .split_once('/')
+            .and_then(|(scheme, rest)| Some((scheme, rest.strip_prefix('/')?)))
+        {
+            Some((scheme, rest)) if scheme.is_empty() || scheme.ends_with(':') => (scheme.trim_end_matches(':'), rest),
             _ => return Self { path: text, query, ..Self::default() },
         };
         let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));

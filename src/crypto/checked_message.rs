@@ -7,7 +7,6 @@ use super::signature::{Check, Signature, Status};
 use super::trust::Keyring;
 use super::{jose, query, xml_signature};
 use crate::base::limits::{Budget, Limit};
-use crate::base::text::excerpt;
 use crate::base::url::Url;
 use crate::protocol::oidc::Provider;
 use crate::protocol::saml::{Assertion, SamlMessage};
@@ -20,8 +19,8 @@ pub(crate) struct CheckedMessage {
     /// A query signature first, then in document order.
     pub(crate) signatures: Vec<Signature>,
     pub(crate) decryptions: Vec<Decryption>,
-    /// Its ID and NameID, so that a search through thousands need not visit each tree.
-    pub(crate) keywords: String,
+    /// Its `user_ids`, one on each line, so that a search through thousands need not visit each tree.
+    pub(crate) user_lines: String,
 }
 
 impl Deref for CheckedMessage {
@@ -39,9 +38,8 @@ impl CheckedMessage {
             false => decrypt::open_all(&mut message, keyring)?,
         };
         budget.spend_nodes(message.root().document.size());
-        let user = message.summary.user.as_deref().unwrap_or_default();
-        let keywords = format!("{} {}", message.id().unwrap_or_default(), excerpt(user));
-        let mut checked = Self { message, signatures: Vec::new(), decryptions, keywords };
+        let user_lines = message.user_ids(None).join("\n");
+        let mut checked = Self { message, signatures: Vec::new(), decryptions, user_lines };
         checked.verify(keyring)?;
         Ok(checked)
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::text::find_in_any_case;
 use crate::base::url::Url;
 
 /// What stands in place of a value that ssoscope dropped.
@@ -182,9 +183,8 @@ fn spans(value: &str, accepted: Certainty) -> Vec<Range<usize>> {
         is_sure_word(text) || (is_set_off || accepts_likely && is_name) && is_omission(text)
     }));
     if is_name {
-        let lower = value.to_ascii_lowercase();
         let marks = ["redacted", "goes_here", ".x.x", "xx.xx", "xx-xx", "xx:xx"];
-        found.extend(marks.iter().filter_map(|mark| lower.find(mark).map(|at| at..at + mark.len())));
+        found.extend(marks.iter().filter_map(|mark| find_in_any_case(value, mark).map(|at| at..at + mark.len())));
     }
     if accepts_likely {
         found.extend(bracketed(value).filter(|span| !is_known_template(value, span)));

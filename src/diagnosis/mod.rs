@@ -27,6 +27,7 @@ pub(crate) use responsibility::Parties;
 pub(crate) use verdict::Verdict;
 
 use crate::base::id::TiVec;
+use crate::base::parallel;
 use crate::finding::{Finding, FindingId, Unchecked};
 use crate::flow::{Flow, LoginId, MessageId};
 
@@ -48,11 +49,11 @@ pub(crate) fn diagnose(flow: &Flow, mut findings: Vec<Finding>, unchecked: Vec<(
     let findings = suspects::promote_suspects(flow, findings);
     let outcomes = outcome::of_all(flow, &findings);
     let (directory, logged) = (Directory::of(flow), product_advice::logged(flow));
-    let address = |finding: Finding| {
-        let (parties, advice) = (directory.parties(&finding), product_advice::of(flow, &logged, &finding));
-        RankedFinding::new(finding, parties, advice)
-    };
-    let findings = findings.into_iter().map(address).collect();
+    let addresses = parallel::map(findings.len(), |index| {
+        (directory.parties(&findings[index]), product_advice::of(flow, &logged, &findings[index]))
+    });
+    let address = |(finding, (parties, advice))| RankedFinding::new(finding, parties, advice);
+    let findings = findings.into_iter().zip(addresses).map(address).collect();
     conclude(flow, &Vec::from_iter(flow.logins.keys()), outcomes, findings, unchecked)
 }
 

@@ -261,7 +261,7 @@ impl Ranker<'_> {
 }
 
 /// Where a finding stands in the list.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct SortKey {
     /// The place of its scope among those with a cause. All other findings share the last section.
     section: usize,
@@ -301,7 +301,7 @@ fn arrange(findings: TiVec<FindingId, RankedFinding>, explained: &[Explained]) -
         let key = SortKey { section, relation, is_quiet: finding.quiet, severity: finding.severity, is_about_input };
         keyed.push((key, finding));
     }
-    keyed.sort_by(|(one, _), (other, _)| one.cmp(other));
+    keyed.sort_by_cached_key(|(key, _)| *key);
 
     let mut arranged = Arranged { findings: TiVec::with_capacity(keyed.len()), causes: Vec::new() };
     for (key, finding) in keyed {

@@ -1,7 +1,8 @@
 //! Links findings that differ only in their place, so that they are shown once.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
 
 use super::ranked_finding::RankedFinding;
 use crate::base::id::TiVec;
@@ -23,7 +24,7 @@ struct DedupKey {
 }
 
 pub(super) fn link(mut findings: TiVec<FindingId, RankedFinding>) -> TiVec<FindingId, RankedFinding> {
-    let mut firsts: HashMap<DedupKey, FindingId> = HashMap::new();
+    let mut firsts: HashMap<DedupKey, FindingId> = HashMap::default();
     for id in findings.keys() {
         let follows = findings[id].consequence_of.map(|cause| findings[cause].repeat_of.unwrap_or(cause));
         // A consequence is listed under its cause, so it cannot be the first of its kind under a repeat.
@@ -49,7 +50,7 @@ fn dedup_key(finding: &RankedFinding, follows: Option<FindingId>) -> DedupKey {
         severity: finding.severity,
         basis: finding.basis,
         is_quiet: finding.quiet,
-        text: finding.text.replace(|c: char| is_about_copy && c.is_ascii_digit(), ""),
+        text: if is_about_copy { finding.text.replace(|c: char| c.is_ascii_digit(), "") } else { finding.text.clone() },
         values: finding.comparison.as_ref().map(|both| [both.expected.value.clone(), both.actual.value.clone()]),
         citation: finding.citation.clone(),
         party: finding.party().cloned(),

@@ -91,24 +91,34 @@ pub(super) fn offers_logout(html: &str) -> bool {
     })
 }
 
+/// A link or a button.
+struct Control<'a> {
+    /// Where it starts in the page.
+    at: usize,
+    tag: &'a str,
+    label: String,
+}
+
+fn controls(html: &str) -> impl Iterator<Item = Control<'_>> {
+    [("<a ", "</a"), ("<button", "</button")].into_iter().flat_map(move |(open, close)| {
+        let close = memmem::Finder::new(close);
+        memmem::find_iter(html.as_bytes(), open).take(MOST_TAGS).filter_map(move |at| {
+            let rest = clip(&html[at + 1..], 2 * LONGEST_TAG);
+            let (tag, content) = rest[..close.find(rest.as_bytes()).unwrap_or(rest.len())].split_once('>')?;
+            Some(Control { at, tag, label: plain_text(content).to_lowercase() })
+        })
+    })
+}
+
 /// Whether a visible link or button begins a login, and none ends one.
 pub(super) fn offers_login(html: &str) -> bool {
-    let mut offers_login = false;
-    for (open, close) in [("<a ", "</a"), ("<button", "</button")] {
-        for at in memmem::find_iter(html.as_bytes(), open).take(MOST_TAGS) {
-            let element = clip(&html[at + 1..], 2 * LONGEST_TAG).split(close).next().unwrap_or_default();
-            let Some((tag, content)) = element.split_once('>') else { continue };
-            let label = plain_text(content).to_lowercase();
-            let is_short = label.split(' ').count() <= MOST_LABEL_WORDS;
-            if is_short && WORDS.logout_label.occurs_in(&label) {
-                return false;
-            }
-            let is_login = || is_short && WORDS.login_label.ends(&label) || WORDS.login_with_label.occurs_in(&label);
-            let class = || html_attribute(tag, "class").unwrap_or_default();
-            offers_login = offers_login || is_login() && !is_hidden(tag, &class()) && !is_never_shown(&html[..at]);
-        }
-    }
-    offers_login
+    let is_short = |label: &str| label.split(' ').count() <= MOST_LABEL_WORDS;
+    let logs_in = |Control { at, tag, label }: Control| {
+        let is_login = is_short(&label) && WORDS.login_label.ends(&label) || WORDS.login_with_label.occurs_in(&label);
+        is_login && !is_hidden(tag, &html_attribute(tag, "class").unwrap_or_default()) && !is_never_shown(&html[..at])
+    };
+    let logs_out = |Control { label, .. }: Control| is_short(&label) && WORDS.logout_label.occurs_in(&label);
+    controls(html).any(logs_in) && !controls(html).any(logs_out)
 }
 
 /// The reason in the data of a script that draws an error page, as in `error: { message: "invalid_client" }`.

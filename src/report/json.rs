@@ -1,10 +1,10 @@
 //! The report for programs. These fields are a promise: add to them, never rename or remove one.
 
 use std::borrow::Cow;
-
 use std::collections::BTreeSet;
 
-use serde::Serialize;
+use serde::ser::SerializeSeq;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::json_groups::{self, GroupOut};
@@ -29,13 +29,25 @@ struct Report<'a> {
     verdict: String,
     unchecked: BTreeSet<Unchecked>,
     profile: &'static str,
-    messages: Vec<MessageOut<'a>>,
-    findings: Vec<FindingOut<'a>>,
-    logins: Vec<LoginOut<'a>>,
+    messages: Array<'a, MessageOut<'a>>,
+    findings: Array<'a, FindingOut<'a>>,
+    logins: Array<'a, LoginOut<'a>>,
     groups: Vec<GroupOut<'a>>,
     chosen: Option<&'a [LoginId]>,
     parties: Vec<PartyOut<'a>>,
-    steps: Vec<StepOut<'a>>,
+    steps: Array<'a, StepOut<'a>>,
+}
+
+/// An array of this length, whose elements are made on the other cores while it is written.
+struct Array<'a, T>(usize, &'a (dyn Fn(usize) -> T + Sync));
+
+impl<T: Serialize + Send> Serialize for Array<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(length, element) = *self;
+        let mut array = serializer.serialize_seq(Some(length))?;
+        parallel::stream(length, element, |element| array.serialize_element(&element))?;
+        array.end()
+    }
 }
 
 #[derive(Serialize)]
@@ -180,9 +192,9 @@ pub(super) fn write(analysis: &Analysis) -> String {
         verdict: verdict::with_flags(analysis),
         unchecked: analysis.unchecked.iter().map(|(_, kind)| kind.as_published()).collect(),
         profile: if analysis.is_adobe_pass { "adobe-pass" } else { "saml" },
-        messages: parallel::map(flow.messages.len(), |index| message(analysis, index.into())),
-        findings: parallel::map(analysis.findings.len(), |index| finding(analysis, index.into())),
-        logins: flow.logins.keys().map(|id| login(analysis, id)).collect(),
+        messages: Array(flow.messages.len(), &|index| message(analysis, index.into())),
+        findings: Array(analysis.findings.len(), &|index| finding(analysis, index.into())),
+        logins: Array(flow.logins.len(), &|index| login(analysis, index.into())),
         groups: json_groups::all(analysis),
         chosen: analysis.chosen.as_deref(),
         parties: Vec::from_iter(timeline.parties.iter().map(|party| PartyOut {
@@ -190,7 +202,7 @@ pub(super) fn write(analysis: &Analysis) -> String {
             role: party.role,
             clock_offset: party.clock_offset.map(|offset| offset.as_secs()),
         })),
-        steps: parallel::map(steps.len(), |index| StepOut {
+        steps: Array(steps.len(), &|index| StepOut {
             from: steps[index].from,
             to: steps[index].to,
             label: &steps[index].label,

@@ -61,7 +61,7 @@ impl Scanner {
         }
         let parameters = query::parameters(word);
         if parameters.is_empty() {
-            return word.split(['&', '?']).flat_map(|part| self.value(part)).collect();
+            return query_parts(word).flat_map(|part| self.value(part)).collect();
         }
         self.needs_next_line = true;
         let mut found = Vec::new();
@@ -113,12 +113,19 @@ impl Scanner {
     }
 }
 
+/// The pieces between `?` and `&`. `str::split` is many times slower on a long word.
+fn query_parts(word: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memchr2_iter(b'&', b'?', word.as_bytes()).chain([word.len()]);
+    ends.map(move |end| &word[std::mem::replace(&mut start, end + 1)..end])
+}
+
 fn unescape(word: &str) -> Option<(Layer, String)> {
-    let undo = |mark: char, layer: Layer, undo: fn(&str) -> String| {
-        word.contains(mark).then(|| (layer, undo(word))).filter(|(_, plain)| plain.len() < word.len())
+    let undo = |mark: u8, layer: Layer, undo: fn(&str) -> String| {
+        memchr::memchr(mark, word.as_bytes()).map(|_| (layer, undo(word))).filter(|(_, plain)| plain.len() < word.len())
     };
-    undo('^', Layer::ShellEscapes, |word| word.replace('^', ""))
-        .or_else(|| undo('\\', Layer::JsonEscapes, layers::unescape_backslashes))
-        .or_else(|| undo(';', Layer::HtmlEscapes, layers::unescape_html))
-        .or_else(|| undo('#', Layer::SyslogEscapes, syslog::unescape))
+    undo(b'^', Layer::ShellEscapes, |word| word.replace('^', ""))
+        .or_else(|| undo(b'\\', Layer::JsonEscapes, layers::unescape_backslashes))
+        .or_else(|| undo(b';', Layer::HtmlEscapes, layers::unescape_html))
+        .or_else(|| undo(b'#', Layer::SyslogEscapes, syslog::unescape))
 }

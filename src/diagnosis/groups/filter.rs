@@ -96,7 +96,7 @@ impl Filter {
 }
 
 fn has(value: Option<&str>, text: &str) -> bool {
-    value.is_some_and(|value| match value.is_ascii() {
+    value.is_some_and(|value| match text.is_ascii() {
         true => contains_in_any_case(value, text),
         false => value.to_lowercase().contains(text),
     })
@@ -104,11 +104,8 @@ fn has(value: Option<&str>, text: &str) -> bool {
 
 /// A NameID is often opaque, and the address that the ticket gives is in an attribute.
 fn names_user(flow: &Flow, login: &Login, text: &str) -> bool {
-    let in_attributes = || {
-        let Some(response) = login.response.map(|response| &flow.messages[response]) else { return false };
-        response.user_ids(None).iter().any(|id| has(Some(id), text))
-    };
-    has(flow.user_of(login), text) || has(login.sign_ins.as_ref().and_then(|log| log.user()), text) || in_attributes()
+    let in_response = login.response.map(|response| flow.messages[response].user_lines.as_str());
+    has(in_response, text) || has(login.sign_ins.as_ref().and_then(|log| log.user()), text)
 }
 
 impl Moment {

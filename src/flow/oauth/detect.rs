@@ -34,7 +34,9 @@ pub(in crate::flow) fn detect(capture: &Capture) -> ByItem {
     // A server's log repeats the requests of a capture, which must not become logins of their own.
     let in_capture: HashSet<&str> =
         found.iter().flatten().flat_map(|detected| random_values(&detected.payload)).collect();
-    loose.retain(|(_, payload)| !random_values(payload).any(|value| in_capture.contains(value)));
+    if !in_capture.is_empty() {
+        loose.retain(|(_, payload)| !random_values(payload).any(|value| in_capture.contains(value)));
+    }
     in_text(&loose, &mut found);
     found
 }

@@ -1,8 +1,9 @@
 //! The products that this run knows: the user's, then the built-in ones.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::sync::{LazyLock, OnceLock};
+
+use foldhash::HashMap;
 
 use super::error_text::ErrorText;
 use super::hints::{ProductHint, Role};

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use aho_corasick::{AhoCorasick, Input, MatchKind};
+use aho_corasick::{AhoCorasick, AhoCorasickKind, Input, MatchKind};
 
 use super::carrier::Carrier;
 use super::kind::{TOKEN_ERRORS, is_key_set, kind_of_json};
@@ -62,7 +62,9 @@ const LONGEST_ENCODED: usize = 1 << 20;
 /// For `ANCHORS`, and after them `TOKEN_ERRORS`.
 static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
     let literals = ANCHORS.iter().map(|(literal, _)| literal).chain(&TOKEN_ERRORS);
-    AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(literals).ok()
+    // Its SIMD prefilter does the searching, so a DFA would only take longer to build.
+    let kind = Some(AhoCorasickKind::NoncontiguousNFA);
+    AhoCorasick::builder().kind(kind).match_kind(MatchKind::LeftmostFirst).build(literals).ok()
 });
 
 /// What the search remembers of the text that it has passed.

@@ -192,6 +192,7 @@ impl Document {
         &self.text
     }
 
+    #[inline]
     pub(super) fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }
@@ -209,6 +210,7 @@ impl Document {
         data.resolved.as_deref().unwrap_or_else(|| self.slice(data.value))
     }
 
+    #[inline]
     pub(super) fn namespace(&self, name: Name) -> &str {
         match name.declaration {
             Some(attribute) => self.value(attribute),

@@ -43,10 +43,12 @@ impl<'a> Node<'a> {
     }
 
     /// The local name.
+    #[inline]
     pub(crate) fn name(self) -> &'a str {
         self.resolved_name().unwrap_or_else(|| self.document.local_name(self.data().name))
     }
 
+    #[inline]
     pub(crate) fn qualified_name(self) -> &'a str {
         self.resolved_name().unwrap_or_else(|| self.document.slice(self.data().name.qualified))
     }
@@ -67,6 +69,7 @@ impl<'a> Node<'a> {
     }
 
     /// Empty where there is none, or the prefix is undeclared.
+    #[inline]
     pub(crate) fn namespace(self) -> &'a str {
         self.document.namespace(self.data().name)
     }

@@ -87,8 +87,9 @@ impl App {
             let step = &analysis.timeline.steps[index];
             let url = step.exchange.map_or("", |exchange| &analysis.flow.exchanges[exchange].url);
             let address = url.split('?').next().unwrap_or_default();
-            let keywords = step.message.map_or("", |message| &analysis.flow.messages[message].keywords);
-            [&step.label, address, keywords].iter().any(|text| matches(text, query))
+            let message = step.message.map(|message| &analysis.flow.messages[message]);
+            let (id, user) = message.map_or(("", ""), |message| (message.id().unwrap_or(""), &message.user_lines));
+            [&step.label, address, id, user].iter().any(|text| matches(text, query))
         };
         let rows = direction.round(self.timeline.cursor.at, self.timeline.steps.len());
         let Some(step) = rows.map(|row| self.timeline.steps[row]).find(is_match) else { return false };
