@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::fix_text::FixText;
 use super::hints::Role;
 use super::keywords;
-use super::pattern::Pattern;
+use super::pattern::{self, Pattern};
 use super::setting_kind::SettingKind;
 use crate::decode::plain_text::Plain;
 use crate::decode::words::words;
@@ -122,11 +122,15 @@ pub(super) struct TextTable {
 const NO_FAULT: &str = "unknown";
 
 impl TextTable {
+    pub(super) fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.by_faults.values().flatten()
+    }
+
     pub(super) fn into_entries(self) -> Vec<ErrorText> {
         let Self { protocol, said_as, who, near, general, common, wraps, by_faults } = self;
         let entry = |faults: &str, pattern: Pattern| {
             let code = keywords::leading_code(&pattern.source).map(String::from);
-            let code_alone = code.clone().filter(|code| *code != pattern.source).and_then(|code| code.try_into().ok());
+            let code_alone = code.clone().filter(|code| *code != pattern.source).map(Pattern::from);
             ErrorText {
                 code,
                 texts: [pattern].into_iter().chain(code_alone).collect(),
@@ -189,7 +193,7 @@ impl ErrorText {
     pub(crate) fn with_uncoded_texts(mut self) -> Self {
         let uncoded = |pattern: &Pattern| {
             let words = pattern.source.strip_prefix(self.code.as_deref()?)?.strip_prefix(": ")?;
-            Pattern::try_from(words.to_owned()).ok().filter(|pattern| pattern.weight() >= TELLING_WEIGHT)
+            (pattern::weight(words) >= TELLING_WEIGHT).then(|| Pattern::from(words.to_owned()))
         };
         let uncoded: Vec<Pattern> = self.texts.iter().filter_map(uncoded).collect();
         self.texts.extend(uncoded);

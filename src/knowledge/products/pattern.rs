@@ -11,13 +11,20 @@ use crate::base::text::contains_in_any_case;
 use crate::decode::words::{BREAK, words};
 
 #[derive(Debug, Deserialize)]
-#[serde(try_from = "String")]
+#[serde(from = "String")]
 pub(crate) struct Pattern {
     pub(crate) source: String,
+    /// It is parsed on first use, since one error text needs few of a product's wordings.
+    parsed: OnceLock<Result<Parsed, String>>,
+}
+
+#[derive(Debug, Default)]
+struct Parsed {
     steps: Vec<Step>,
     tail: Placeholder,
+    weight: usize,
     /// Its runs of words that have one spelling, squeezed.
-    fixed_runs: OnceLock<Vec<Vec<u8>>>,
+    fixed_runs: Vec<Vec<u8>>,
 }
 
 /// A word, with what stands before it.
@@ -42,32 +49,68 @@ pub(crate) struct Match {
     pub(crate) weight: usize,
 }
 
-impl TryFrom<String> for Pattern {
-    type Error = String;
-
-    fn try_from(source: String) -> Result<Self, String> {
-        let mut pattern = Self {
-            source: String::new(),
-            steps: Vec::new(),
-            tail: Placeholder::default(),
-            fixed_runs: OnceLock::new(),
-        };
-        let mut rest = source.as_str();
-        while let Some((literal, hole)) = rest.split_once('{') {
-            let (name, after) = hole.split_once('}').ok_or("a { is never closed")?;
-            pattern.push_literal(literal);
-            pattern.tail.push_hole(name)?;
-            rest = after;
-        }
-        pattern.push_literal(rest);
-        if pattern.steps.iter().all(|step| step.spellings.len() > 1) || pattern.weight() < 4 {
-            return Err("a text needs four letters or digits outside its holes, and one word with no `|`".into());
-        }
-        Ok(Self { source, ..pattern })
+impl From<String> for Pattern {
+    fn from(source: String) -> Self {
+        Self { source, parsed: OnceLock::new() }
     }
 }
 
 impl Pattern {
+    fn parsed(&self) -> Result<&Parsed, &String> {
+        self.parsed.get_or_init(|| Parsed::of(&self.source)).as_ref()
+    }
+
+    pub(super) fn check(&self) -> Result<(), String> {
+        self.parsed().map(drop).map_err(|fault| format!("in the text \"{}\", {fault}", self.source))
+    }
+
+    /// Whether these keywords of `keywords::lines` may be its own.
+    pub(crate) fn has_keywords(&self, line: &str) -> bool {
+        line.split(' ').all(|word| contains_in_any_case(self.source.as_bytes(), word) || !word.is_ascii())
+    }
+
+    /// A quick test that rules out most patterns before a text is split into words.
+    pub(crate) fn may_match(&self, squeezed: &[u8]) -> bool {
+        let is_in_text = |run: &Vec<u8>| memchr::memmem::find(squeezed, run).is_some();
+        self.parsed().is_ok_and(|parsed| parsed.fixed_runs.iter().all(is_in_text))
+    }
+
+    /// `words` are those of `text`.
+    pub(crate) fn matches(&self, text: &str, words: &[Range<usize>]) -> impl Iterator<Item = Match> {
+        self.parsed().into_iter().flat_map(move |parsed| parsed.matches(text, words))
+    }
+}
+
+/// How many characters a wording spells out. Of a word with several spellings, the first counts.
+pub(super) fn weight(wording: &str) -> usize {
+    let of_literal = |literal: &str| -> usize {
+        let firsts = words(literal).into_iter().filter(|word| !literal[..word.start].ends_with('|'));
+        firsts.map(|word| word.len()).sum()
+    };
+    let literals = wording.split('{').enumerate().map(|(index, part)| match index {
+        0 => part,
+        _ => part.split_once('}').map_or("", |(_, after_hole)| after_hole),
+    });
+    literals.map(of_literal).sum()
+}
+
+impl Parsed {
+    fn of(source: &str) -> Result<Self, String> {
+        let mut parsed = Self { weight: weight(source), ..Self::default() };
+        let mut rest = source;
+        while let Some((literal, hole)) = rest.split_once('{') {
+            let (name, after) = hole.split_once('}').ok_or("a { is never closed")?;
+            parsed.push_literal(literal);
+            parsed.tail.push_hole(name)?;
+            rest = after;
+        }
+        parsed.push_literal(rest);
+        if parsed.steps.iter().all(|step| step.spellings.len() > 1) || parsed.weight < 4 {
+            return Err("there must be four letters or digits outside its holes, and one word with no `|`".into());
+        }
+        Ok(Self { fixed_runs: parsed.squeeze_fixed_runs(), ..parsed })
+    }
+
     fn push_literal(&mut self, literal: &str) {
         let mut done = 0;
         for word in words(literal) {
@@ -89,30 +132,18 @@ impl Pattern {
         self.tail.push_punctuation(&literal[done..]);
     }
 
-    pub(crate) fn weight(&self) -> usize {
-        self.steps.iter().map(|step| step.spellings[0].len()).sum()
-    }
-
     /// The runs of words between holes.
     fn phrases(&self) -> impl Iterator<Item = &[Step]> {
         self.steps.chunk_by(|_, next| !next.before.has_holes())
     }
 
-    /// Whether these keywords of `keywords::lines` may be its own.
-    pub(crate) fn has_keywords(&self, line: &str) -> bool {
-        line.split(' ').all(|word| contains_in_any_case(self.source.as_bytes(), word) || !word.is_ascii())
-    }
-
-    /// A quick test that rules out most patterns before a text is split into words.
-    pub(crate) fn may_match(&self, squeezed: &[u8]) -> bool {
+    fn squeeze_fixed_runs(&self) -> Vec<Vec<u8>> {
         let varies = |step: &Step| step.is_numbered || step.spellings.len() > 1 || !step.spellings[0].is_ascii();
         let joined = |run: &[Step]| run.iter().flat_map(|step| [" ", &step.spellings[0]]).collect::<String>();
-        let runs = || self.phrases().flat_map(|phrase| phrase.split(varies)).map(|run| squeeze(&joined(run))).collect();
-        self.fixed_runs.get_or_init(runs).iter().all(|run| memchr::memmem::find(squeezed, run).is_some())
+        self.phrases().flat_map(|phrase| phrase.split(varies)).map(|run| squeeze(&joined(run))).collect()
     }
 
-    /// `words` are those of `text`.
-    pub(crate) fn matches(&self, text: &str, words: &[Range<usize>]) -> impl Iterator<Item = Match> {
+    fn matches(&self, text: &str, words: &[Range<usize>]) -> impl Iterator<Item = Match> {
         // Most words are ruled out by their first letter.
         let mut may_open: [bool; 256] = std::array::from_fn(|byte| byte >= 0x80);
         for initial in self.steps[0].spellings.iter().filter_map(|spelling| spelling.bytes().next()) {
@@ -148,7 +179,7 @@ impl Pattern {
         self.tail.read(&text[last..end], &mut values);
         let numbered = self.steps.iter().position(|step| step.is_numbered);
         let code = numbered.map(|index| text[matched[index].clone()].to_uppercase());
-        Some(Match { span: start..end, words: matched, values, code, weight: self.weight() })
+        Some(Match { span: start..end, words: matched, values, code, weight: self.weight })
     }
 }
 

@@ -10,6 +10,7 @@ use super::error_text::{ErrorText, Standard, TextTable};
 use super::habit::Habit;
 use super::hints::{ProductPatterns, Role};
 use super::keywords;
+use super::pattern::Pattern;
 use super::requirement::Requirement;
 use super::setting_kind::SettingKind;
 use super::sign_in_log::{Container, SignInLog, SignInMark};
@@ -108,7 +109,10 @@ impl Product {
 
     /// Reads and checks a whole file.
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
-        let product = Self::of(base::toml::parse(text).map_err(|mistake| mistake.with_line(text))?);
+        let file: File = base::toml::parse(text).map_err(|mistake| mistake.with_line(text))?;
+        let of_errors = file.error.iter().flat_map(|error| &error.texts);
+        of_errors.chain(file.texts.iter().flat_map(TextTable::patterns)).try_for_each(Pattern::check)?;
+        let product = Self::of(file);
         if product.name.trim().is_empty() {
             return Err("the product has no `name`".into());
         }
