@@ -4,8 +4,9 @@ package_linux() {
     need build-essential perl python3 python3-venv
     local target=x86_64-unknown-linux-gnu
     # Only the last step may be static. In RUSTFLAGS, the flag would also make OpenSSL drop its thread support.
+    # Packed relocations spare reading a megabyte at each start.
     without_builder_paths cargo rustc --profile release-lto --locked --target-dir "$work/linux" --bin ssoscope \
-        -- -C target-feature=+crt-static
+        -- -C target-feature=+crt-static -C link-arg=-Wl,-z,pack-relative-relocs
     local program=$work/ssoscope
     cp "$work/linux/release-lto/ssoscope" "$program"
     refuse_builder_paths "$program"

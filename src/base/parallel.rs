@@ -16,11 +16,14 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Ve
         return (0..count).map(work).collect();
     }
     let share = count.div_ceil(cores());
-    let work = &work;
+    let part = |start: usize| (start..count.min(start + share)).map(&work);
     std::thread::scope(|scope| {
-        let spawn = |start: usize| scope.spawn(move || (start..count.min(start + share)).map(work).collect::<Vec<T>>());
-        let workers: Vec<_> = (0..count).step_by(share).map(spawn).collect();
-        workers.into_iter().flat_map(result_of).collect()
+        let spawn = |start: usize| scope.spawn(move || Vec::from_iter(part(start)));
+        let workers: Vec<_> = (share..count).step_by(share).map(spawn).collect();
+        let mut results = Vec::with_capacity(count);
+        results.extend(part(0));
+        workers.into_iter().for_each(|worker| results.append(&mut result_of(worker)));
+        results
     })
 }
 

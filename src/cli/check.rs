@@ -71,7 +71,10 @@ pub(super) fn print(mut workspace: Workspace, output: &Output) -> Result<ExitCod
         let whole = Arc::into_inner(std::mem::take(&mut workspace.analysis)).ok_or("the analysis is still in use")?;
         workspace.analysis = Arc::new(whole.narrowed(logins));
     }
-    console::print(redacted.unwrap_or_else(|| report::write(&workspace.analysis, format, style)))?;
+    match redacted {
+        Some(report) => console::print(report)?,
+        None => console::print_with(|out| report::write_to(out, &workspace.analysis, format, style))?,
+    }
     let status = u8::from(workspace.analysis.cause().is_some());
     // Freeing thousands of trees one by one would only delay the exit.
     std::mem::forget(workspace);

@@ -37,12 +37,16 @@ pub(super) fn style() -> Style {
     }
 }
 
-/// A closed pipe is not an error: readers such as `head` close it early.
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
     // The console of Windows takes text, and rejects bytes that are not UTF-8.
-    let text = (cfg!(windows) && out.is_terminal()).then(|| charset::decode(bytes.as_ref()).text);
-    match out.write_all(text.as_deref().map_or(bytes.as_ref(), str::as_bytes)).and_then(|()| out.flush()) {
+    let text = (cfg!(windows) && io::stdout().is_terminal()).then(|| charset::decode(bytes.as_ref()).text);
+    print_with(|out| out.write_all(text.as_deref().map_or(bytes.as_ref(), str::as_bytes)))
+}
+
+/// A closed pipe is not an error: readers such as `head` close it early.
+pub(super) fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if !is_closed_pipe(&error) => Err(format!("standard output: {}", error.kind())),
         _ => Ok(()),
     }

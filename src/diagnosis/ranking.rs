@@ -303,19 +303,15 @@ fn arrange(findings: TiVec<FindingId, RankedFinding>, explained: &[Explained]) -
     }
     keyed.sort_by_cached_key(|(key, _)| *key);
 
-    let mut arranged = Arranged { findings: TiVec::with_capacity(keyed.len()), causes: Vec::new() };
-    for (key, finding) in keyed {
-        let consequence_of = arranged.causes.last().copied().filter(|_| key.relation == Relation::Consequence);
-        let id = arranged.findings.push_and_get_key(RankedFinding {
-            is_cause: key.relation == Relation::Cause,
-            consequence_of,
-            ..finding
-        });
-        if key.relation == Relation::Cause {
-            arranged.causes.push(id);
-        }
-    }
-    arranged
+    let mut causes = Vec::new();
+    let link = |(index, (key, finding)): (usize, (SortKey, RankedFinding))| {
+        let consequence_of = causes.last().copied().filter(|_| key.relation == Relation::Consequence);
+        let is_cause = key.relation == Relation::Cause;
+        causes.extend(is_cause.then(|| FindingId::from(index)));
+        RankedFinding { is_cause, consequence_of, ..finding }
+    };
+    let findings: Vec<RankedFinding> = keyed.into_iter().enumerate().map(link).collect();
+    Arranged { findings: findings.into(), causes }
 }
 
 #[cfg(test)]

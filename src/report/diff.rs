@@ -91,7 +91,7 @@ fn json_field<S: Serializer>(field: &str, serializer: S) -> Result<S::Ok, S::Err
 }
 
 pub(crate) fn json(differences: &[Difference]) -> String {
-    super::json::to_safe_json(&serde_json::json!({"schema": 1, "differences": differences}))
+    super::safe_json::to_string(&serde_json::json!({"schema": 1, "differences": differences}))
 }
 
 pub(crate) fn text(good: &Analysis, bad: &Analysis, differences: &[Difference], style: Style) -> String {

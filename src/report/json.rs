@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::io::{self, Write};
 
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
@@ -9,9 +10,9 @@ use serde_json::{Map, Value};
 
 use super::json_groups::{self, GroupOut};
 use super::json_oauth::{self, OauthOut};
+use super::safe_json;
 use crate::analysis::Analysis;
 use crate::base::parallel;
-use crate::base::text::is_hidden;
 use crate::crypto::{Check, CheckedMessage, Signature, Trust};
 use crate::finding::{FindingId, Unchecked};
 use crate::flow::clock::validation_time::Clock;
@@ -183,7 +184,7 @@ struct StepOut<'a> {
     text: String,
 }
 
-pub(super) fn write(analysis: &Analysis) -> String {
+pub(super) fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     let (flow, timeline) = (&analysis.flow, &analysis.timeline);
     let steps: Vec<_> = timeline.steps.iter().filter(|step| step.number.is_some()).collect();
     let report = Report {
@@ -213,28 +214,7 @@ pub(super) fn write(analysis: &Analysis) -> String {
             text: narration::narrate(analysis, steps[index]),
         }),
     };
-    to_safe_json(&report)
-}
-
-/// JSON in which no character can act on a terminal: serde_json escapes only those below U+0020.
-pub(super) fn to_safe_json(value: &impl Serialize) -> String {
-    let json = serde_json::to_string_pretty(value).unwrap_or_default() + "\n";
-    let mut safe = String::new();
-    let mut copied = 0;
-    // Looking at bytes spares decoding the ASCII that nearly all of a report is.
-    const BLOCK: usize = 64;
-    let is_plain =
-        |start: &usize| json.as_bytes()[*start..].iter().take(BLOCK).fold(0, |top, &byte| byte.max(top)) < 0x7f;
-    let blocks = (0..json.len()).step_by(BLOCK).filter(|start| !is_plain(start));
-    let may_be_hidden = |at: &usize| matches!(json.as_bytes().get(*at), Some(0x7f | 0xc0..));
-    for at in blocks.flat_map(|start| start..start + BLOCK).filter(may_be_hidden) {
-        let Some(c) = json[at..].chars().next() else { continue };
-        if is_hidden(c) {
-            safe += &format!("{}\\u{:04x}", &json[copied..at], c as u32);
-            copied = at + c.len_utf8();
-        }
-    }
-    if copied == 0 { json } else { safe + &json[copied..] }
+    safe_json::write(&report, out)
 }
 
 fn login(analysis: &Analysis, id: LoginId) -> LoginOut<'_> {

@@ -20,8 +20,11 @@ mod overview;
 pub(crate) mod redacted;
 mod references;
 pub(crate) mod reply;
+mod safe_json;
 mod svg;
 pub(crate) mod text;
+
+use std::io::{self, Write};
 
 use crate::analysis::Analysis;
 
@@ -45,9 +48,17 @@ impl Format {
 pub(crate) fn write(analysis: &Analysis, format: Format, style: text::Style) -> String {
     match format {
         Format::Text => text::write(analysis, style),
-        Format::Json => json::write(analysis),
+        Format::Json => safe_json::collect(|out| json::write(analysis, out)),
         Format::Markdown => markdown::write(analysis),
         Format::Html => html::write(analysis),
         Format::Reply => reply::write(analysis, &reply::Original::of(analysis), style.addressee),
+    }
+}
+
+/// The same as `write`, but the JSON for a long log, which is the largest report by far, is never held whole.
+pub(crate) fn write_to(out: &mut dyn Write, analysis: &Analysis, format: Format, style: text::Style) -> io::Result<()> {
+    match format {
+        Format::Json => json::write(analysis, out),
+        _ => out.write_all(write(analysis, format, style).as_bytes()),
     }
 }
