@@ -39,7 +39,7 @@ pub(super) struct Reading {
     /// One of these must be somewhere in the record.
     pub(super) needs: Option<Phrases>,
     /// One for each protocol that has the fault, or one for both.
-    pub(super) entries: Vec<ErrorText>,
+    pub(super) entries: Box<[ErrorText]>,
 }
 
 #[derive(Deserialize)]
@@ -121,7 +121,7 @@ impl Vocabulary {
 }
 
 impl ReadingEntry {
-    fn by_protocol(&self) -> Vec<ErrorText> {
+    fn by_protocol(&self) -> Box<[ErrorText]> {
         let lists = [(None, &self.faults), (Some(Standard::Saml), &self.saml), (Some(Standard::Oidc), &self.oidc)];
         let entry = |(protocol, faults): (Option<Standard>, &Option<String>)| {
             Some(ErrorText {

@@ -69,10 +69,12 @@ pub(crate) struct WordList {
 impl WordList {
     pub(crate) fn occurs_in(&self, text: &str) -> bool {
         let mut text = text.to_lowercase();
-        for (old, new) in [("’", "'")].into_iter().chain(self.except.iter().map(|exception| (exception.as_str(), " ")))
-        {
-            if text.contains(old) {
-                text = text.replace(old, new);
+        if !text.is_ascii() {
+            text = text.replace('’', "'");
+        }
+        for exception in &self.except {
+            if text.contains(exception) {
+                text = text.replace(exception, " ");
             }
         }
         if self.parts.iter().any(|part| text.contains(part)) {

@@ -24,7 +24,8 @@ pub(crate) struct Scan {
 pub(crate) fn bytes(bytes: &[u8]) -> Scan {
     run(bytes.len(), |scanner| {
         let found = scanner.decoded_text(bytes, Writer::User);
-        if found.is_empty() { scanner.inflated(bytes) } else { found }
+        // Compressed data is never all ASCII.
+        if found.is_empty() && !bytes.is_ascii() { scanner.inflated(bytes) } else { found }
     })
 }
 

@@ -15,7 +15,7 @@ use crate::decode::words::{BREAK, words};
 pub(crate) struct Pattern {
     pub(crate) source: String,
     /// It is parsed on first use, since one error text needs few of a product's wordings.
-    parsed: OnceLock<Result<Parsed, String>>,
+    parsed: OnceLock<Result<Box<Parsed>, String>>,
 }
 
 #[derive(Debug, Default)]
@@ -57,7 +57,7 @@ impl From<String> for Pattern {
 
 impl Pattern {
     fn parsed(&self) -> Result<&Parsed, &String> {
-        self.parsed.get_or_init(|| Parsed::of(&self.source)).as_ref()
+        self.parsed.get_or_init(|| Parsed::of(&self.source).map(Box::new)).as_deref()
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
@@ -66,7 +66,11 @@ impl Pattern {
 
     /// Whether these keywords of `keywords::lines` may be its own.
     pub(crate) fn has_keywords(&self, line: &str) -> bool {
-        line.split(' ').all(|word| contains_in_any_case(self.source.as_bytes(), word) || !word.is_ascii())
+        let own_words = || self.source.split(|c: char| !c.is_alphanumeric() && c != '_');
+        let has = |word: &str| {
+            contains_in_any_case(&self.source, word) && own_words().any(|own| own.eq_ignore_ascii_case(word))
+        };
+        line.split(' ').all(|word| has(word) || !word.is_ascii())
     }
 
     /// A quick test that rules out most patterns before a text is split into words.

@@ -37,7 +37,8 @@ impl<'a> Carrier<'a> {
 
     /// The first form of a page, if a script is to send it: it has hidden fields, and asks for nothing.
     pub(crate) fn in_page(html: &str) -> Option<Self> {
-        let start = html.find("<form").or_else(|| html.find("<FORM"))?;
+        let start =
+            ["<form", "<FORM"].into_iter().find_map(|tag| memchr::memmem::find(html.as_bytes(), tag.as_bytes()))?;
         let form = clip(&html[start..], LONGEST_FORM);
         let form = &form[..form.find("</form").or_else(|| form.find("</FORM")).unwrap_or(form.len())];
         let tags = form.split('<').filter_map(|tag| tag.split('>').next());
