@@ -95,6 +95,11 @@ impl<'a> Builder<'a> {
         self.gate.pass(shape, text).release()
     }
 
+    /// The final check must know the program's own words, or it would take a value that equals one for a leak.
+    fn literal(&mut self, text: &'static str) -> String {
+        self.gate.literal(text).release()
+    }
+
     fn optional(&mut self, shape: Shape, text: &Option<String>) -> Option<String> {
         text.as_ref().map(|text| self.pass(shape, text))
     }
@@ -143,7 +148,8 @@ impl<'a> Builder<'a> {
             let body = if place == Place::Request { &mut copy.request_body } else { &mut copy.response_body };
             *body = oauth::body(message, place, self.gate).map(Clean::release).or(body.take());
             if message.binding() == Some(Binding::Header) {
-                copy.request_headers.push("Authorization", (self.gate.literal("Bearer ") + text).as_str());
+                copy.request_headers
+                    .push(&self.literal("Authorization"), (self.gate.literal("Bearer ") + text).as_str());
             }
         }
     }
@@ -206,10 +212,10 @@ impl<'a> Builder<'a> {
         let mut copy = self.headers(exchange, &exchange.request_headers);
         let Some(call) = call else { return copy };
         for header in &call.headers {
-            copy.push(header.name.spelling(), adobe::header(header, self.gate).as_str());
+            copy.push(&self.literal(header.name.spelling()), adobe::header(header, self.gate).as_str());
         }
         if let Some(address) = exchange.request_headers.get("x-forwarded-for") {
-            copy.push("X-Forwarded-For", &self.pass(Shape::Opaque, address));
+            copy.push(&self.literal("X-Forwarded-For"), &self.pass(Shape::Opaque, address));
         }
         copy
     }
@@ -234,8 +240,8 @@ impl<'a> Builder<'a> {
         let mut words = |text: &str| match text.len() {
             _ if is_rejection => self.pass(Shape::Prose, text),
             0..=20 => String::new(),
-            21..40 => "[this page's text was removed]".into(),
-            _ => "[the text of this page was removed from the copy]".into(),
+            21..40 => self.literal("[this page's text was removed]"),
+            _ => self.literal("[the text of this page was removed from the copy]"),
         };
         let mut copy = Page {
             title: words(&page.title),
@@ -251,14 +257,14 @@ impl<'a> Builder<'a> {
             refresh: page.refresh.as_ref().map(|target| self.pass(Shape::Address, &exchange.url().join(target))),
         };
         if self.greetings.contains(&std::ptr::from_ref(exchange)) {
-            copy.text.insert_str(0, "[you are signed in] ");
+            copy.text.insert_str(0, &self.literal("[you are signed in] "));
         }
         // The word that showed the failure may have been part of something that was replaced.
         if page.looks_like_error() && !copy.looks_like_error() {
-            copy.title.insert_str(0, "[error] ");
+            copy.title.insert_str(0, &self.literal("[error] "));
         }
         if page.is_login() && page.is_titled_login() && !copy.is_titled_login() {
-            copy.title.insert_str(0, "[login] ");
+            copy.title.insert_str(0, &self.literal("[login] "));
         }
         copy
     }

@@ -289,13 +289,15 @@ fn an_expired_or_invalid_item_gets_no_check_mark() {
 }
 
 #[test]
-fn a_header_with_only_its_scheme_does_not_stop_redaction() {
-    for (name, whole, scheme) in [
-        ("Authorization", bearer(600), "Bearer"),
-        ("AP-Device-Identifier", format!("fingerprint {}", base64("box-7c41e2")), "fingerprint"),
+fn a_value_that_equals_a_headers_name_or_scheme_does_not_stop_redaction() {
+    let device = format!("fingerprint {}", base64("box-7c41e2"));
+    for (name, whole, word) in [
+        ("Authorization", &bearer(600), "Bearer"),
+        ("AP-Device-Identifier", &device, "fingerprint"),
+        ("AP-Device-Identifier", &device, "AP-Device-Identifier"),
     ] {
-        let input = calls([poll(0.0, false).sending(name, &whole), poll(5.0, false).sending(name, scheme)]);
+        let input = calls([poll(0.0, false).sending(name, whole), poll(5.0, false).sending(name, word)]);
         let copy = input.stdout("redact -o -");
-        assert!(copy.contains(&format!("{scheme} ")) && !copy.contains(&whole), "{copy}");
+        assert!(copy.contains(word) && !copy.contains(whole), "{copy}");
     }
 }
