@@ -164,6 +164,17 @@ mod tests {
     }
 
     #[test]
+    fn the_start_of_a_word_at_the_end_of_a_cut_stream_is_no_name() {
+        let mut survey = Survey::default();
+        survey.note("Sam", Reach::Everywhere);
+        let secrets = survey.finish().unwrap();
+        let is_refused = |bytes: &[u8]| check(&json!(encode_base64(bytes)), &secrets, &Kept::default()).is_err();
+        let stream = deflate(b"<LogoutRequest Version='2.0' Reason='user'><samlp:Extensions/><NameID>");
+        assert!((0..stream.len()).all(|length| !is_refused(&stream[..length])));
+        assert!(is_refused(&deflate(b"<LogoutRequest Version='2.0' Reason='user'><NameID>Sam")));
+    }
+
+    #[test]
     fn only_what_is_the_same_for_every_user_excuses_a_personal_value() {
         let mut kept = Kept::default();
         kept.add_examined("brandt");

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::secrets::DISTINCTIVE;
 use crate::base::limits::Budget;
 use crate::base::url::percent_decode;
-use crate::decode::layers::{decode_base64, inflate, unescape_backslashes};
+use crate::decode::layers::{Inflated, StreamEnd, decode_base64, inflate, unescape_backslashes};
 
 const MOST_LAYERS: usize = 8;
 /// Six bytes.
@@ -86,12 +87,20 @@ fn decode_once(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         for part in (0..4).map(|start| &run[start..]) {
             let Some(bytes) = decode_base64(&part[..part.len() - usize::from(part.len() % 4 == 1)]) else { continue };
             if part.len() == run.len() && bytes.len() >= 24 {
-                decoded.extend(
-                    inflate(&bytes, &mut Budget::default()).ok().map(|inflated| ("base64 and DEFLATE", inflated.bytes)),
-                );
+                decoded.extend(inflated_words(&bytes).map(|inflated| ("base64 and DEFLATE", inflated)));
             }
             decoded.push(("base64", bytes));
         }
     }
     decoded
+}
+
+/// A stream that is cut off may end inside a word, and the `sam` of `samlp` is no name.
+fn inflated_words(bytes: &[u8]) -> Option<Vec<u8>> {
+    let Inflated { mut bytes, end, .. } = inflate(bytes, &mut Budget::default()).ok()?;
+    let last_word = bytes.iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
+    if end != StreamEnd::Whole && last_word < DISTINCTIVE {
+        bytes.truncate(bytes.len() - last_word);
+    }
+    Some(bytes)
 }
