@@ -78,3 +78,23 @@ fn cores() -> usize {
 pub(crate) fn result_of<T>(worker: ScopedJoinHandle<T>) -> T {
     worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_keeps_its_order_and_stops_at_the_first_error() {
+        for count in [0, WORTHWHILE - 1, BATCH, 20 * BATCH + 1] {
+            let mut taken = Vec::new();
+            let last = count.saturating_sub(2);
+            let take = |index: usize| {
+                taken.push(index);
+                if index == last { Err(index) } else { Ok(()) }
+            };
+            let result = stream(count, |index| index, take);
+            assert_eq!(result.err(), (count > 0).then_some(last));
+            assert_eq!(taken, Vec::from_iter(0..count.saturating_sub(1)));
+        }
+    }
+}

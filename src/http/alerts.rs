@@ -92,20 +92,20 @@ pub(super) fn offers_logout(html: &str) -> bool {
 }
 
 /// A link or a button.
-struct Control<'a> {
+struct Clickable<'a> {
     /// Where it starts in the page.
     at: usize,
     tag: &'a str,
     label: String,
 }
 
-fn controls(html: &str) -> impl Iterator<Item = Control<'_>> {
+fn clickables(html: &str) -> impl Iterator<Item = Clickable<'_>> {
     [("<a ", "</a"), ("<button", "</button")].into_iter().flat_map(move |(open, close)| {
         let close = memmem::Finder::new(close);
         memmem::find_iter(html.as_bytes(), open).take(MOST_TAGS).filter_map(move |at| {
             let rest = clip(&html[at + 1..], 2 * LONGEST_TAG);
             let (tag, content) = rest[..close.find(rest.as_bytes()).unwrap_or(rest.len())].split_once('>')?;
-            Some(Control { at, tag, label: plain_text(content).to_lowercase() })
+            Some(Clickable { at, tag, label: plain_text(content).to_lowercase() })
         })
     })
 }
@@ -113,12 +113,12 @@ fn controls(html: &str) -> impl Iterator<Item = Control<'_>> {
 /// Whether a visible link or button begins a login, and none ends one.
 pub(super) fn offers_login(html: &str) -> bool {
     let is_short = |label: &str| label.split(' ').count() <= MOST_LABEL_WORDS;
-    let logs_in = |Control { at, tag, label }: Control| {
+    let logs_in = |Clickable { at, tag, label }: Clickable| {
         let is_login = is_short(&label) && WORDS.login_label.ends(&label) || WORDS.login_with_label.occurs_in(&label);
         is_login && !is_hidden(tag, &html_attribute(tag, "class").unwrap_or_default()) && !is_never_shown(&html[..at])
     };
-    let logs_out = |Control { label, .. }: Control| is_short(&label) && WORDS.logout_label.occurs_in(&label);
-    controls(html).any(logs_in) && !controls(html).any(logs_out)
+    let logs_out = |Clickable { label, .. }: Clickable| is_short(&label) && WORDS.logout_label.occurs_in(&label);
+    clickables(html).any(logs_in) && !clickables(html).any(logs_out)
 }
 
 /// The reason in the data of a script that draws an error page, as in `error: { message: "invalid_client" }`.
