@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::decodings::{Reading, readings};
 use super::kept::Kept;
 use super::refusal::Refusal;
-use super::secrets::{DISTINCTIVE, Occurrence, Reach, Secret, Secrets};
-use super::words;
+use super::secrets::{Occurrence, Reach, Secret, Secrets};
+use super::words::{self, DISTINCTIVE};
 use crate::base::url::percent_decode;
 
 /// Members that are written from a timestamp, and so hold no text of the input's.

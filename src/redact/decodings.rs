@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::secrets::DISTINCTIVE;
+use super::words::DISTINCTIVE;
 use crate::base::limits::Budget;
 use crate::base::url::percent_decode;
 use crate::decode::layers::{Inflated, StreamEnd, decode_base64, inflate, unescape_backslashes};

@@ -7,11 +7,10 @@ use std::ops::Range;
 use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use unicode_normalization::char::decompose_compatible;
 
+use super::decodings;
 use super::refusal::Refusal;
-use super::{decodings, words};
+use super::words::{self, DISTINCTIVE};
 
-/// A value this long is found inside other words. A shorter one only where it stands alone.
-pub(super) const DISTINCTIVE: usize = 8;
 const SHORTEST: usize = 3;
 /// What is longer cannot pass for a word anywhere.
 const LONGEST: usize = 256;

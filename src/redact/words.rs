@@ -11,6 +11,8 @@ static VOCABULARY: LazyLock<HashSet<&str>> = LazyLock::new(|| {
     lines.flat_map(str::split_whitespace).collect()
 });
 
+/// A value this long is found inside other words. A shorter one only where it stands alone.
+pub(super) const DISTINCTIVE: usize = 8;
 /// With more digits than `sha256` or `403` has, text could be a number that identifies someone.
 const MOST_DIGITS: usize = 3;
 const LONGEST_WORD: usize = 24;
