@@ -1,9 +1,11 @@
 //! What a page's markup says in any language: a message styled as an error, and a way to log in or out.
 
-use memchr::memmem;
+use std::borrow::Cow;
+
+use memchr::{memchr, memmem, memrchr};
 
 use crate::base::text::{clip, contains_in_any_case};
-use crate::decode::layers::{unescape_backslashes, unescape_html};
+use crate::decode::layers::unescape_backslashes;
 use crate::knowledge::words::WORDS;
 use crate::scan::html_attribute;
 
@@ -18,9 +20,10 @@ const ERROR_STYLES: [&str; 3] = ["danger", "error", "negative"];
 /// Each tag that has this attribute, with all that follows it.
 fn tags_with<'a>(html: &'a str, attribute: &'static str) -> impl Iterator<Item = (&'a str, &'a str)> {
     memmem::find_iter(html.as_bytes(), attribute).take(MOST_TAGS).filter_map(|at| {
-        let near = html.ceil_char_boundary(at.saturating_sub(LONGEST_TAG));
-        let start = near + html[near..at].rfind('<')? + 1;
-        let length = clip(&html[start..], 2 * LONGEST_TAG).find('>').filter(|length| start + length > at)?;
+        let near = at.saturating_sub(LONGEST_TAG);
+        let start = near + memrchr(b'<', &html.as_bytes()[near..at])? + 1;
+        let length =
+            memchr(b'>', clip(&html[start..], 2 * LONGEST_TAG).as_bytes()).filter(|length| start + length > at)?;
         Some((&html[start..start + length], &html[start + length + 1..]))
     })
 }
@@ -75,12 +78,17 @@ fn is_never_shown(before: &str) -> bool {
 }
 
 fn plain_text(html: &str) -> String {
-    let mut pieces = html.split('<');
-    let mut text = pieces.next().unwrap_or_default().to_owned();
-    for (_, after_tag) in pieces.filter_map(|piece| piece.split_once('>')) {
-        text.extend([" ", after_tag]);
+    let mut text = String::with_capacity(html.len());
+    for word in html_escape::decode_html_entities(&without_tags(html)).split_whitespace().filter(|word| *word != "×") {
+        text.extend([if text.is_empty() { "" } else { " " }, word]);
     }
-    unescape_html(&text).split_whitespace().filter(|word| *word != "×").collect::<Vec<_>>().join(" ")
+    text
+}
+
+fn without_tags(html: &str) -> Cow<'_, str> {
+    let Some(first) = memchr(b'<', html.as_bytes()) else { return html.into() };
+    let after_tags = html[first + 1..].split('<').filter_map(|piece| Some([" ", piece.split_once('>')?.1]));
+    std::iter::once(&html[..first]).chain(after_tags.flatten()).collect()
 }
 
 pub(super) fn offers_logout(html: &str) -> bool {
@@ -112,7 +120,7 @@ fn clickables(html: &str) -> impl Iterator<Item = Clickable<'_>> {
 
 /// Whether a visible link or button begins a login, and none ends one.
 pub(super) fn offers_login(html: &str) -> bool {
-    let is_short = |label: &str| label.split(' ').count() <= MOST_LABEL_WORDS;
+    let is_short = |label: &str| label.bytes().filter(|byte| *byte == b' ').count() < MOST_LABEL_WORDS;
     let logs_in = |Clickable { at, tag, label }: Clickable| {
         let is_login = is_short(&label) && WORDS.login_label.ends(&label) || WORDS.login_with_label.occurs_in(&label);
         is_login && !is_hidden(tag, &html_attribute(tag, "class").unwrap_or_default()) && !is_never_shown(&html[..at])

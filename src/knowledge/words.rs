@@ -68,10 +68,8 @@ pub(crate) struct WordList {
 
 impl WordList {
     pub(crate) fn occurs_in(&self, text: &str) -> bool {
-        let mut text = text.to_lowercase();
-        if !text.is_ascii() {
-            text = text.replace('’', "'");
-        }
+        let mut text =
+            if text.is_ascii() { text.to_ascii_lowercase() } else { text.to_lowercase().replace('’', "'") };
         for exception in &self.except {
             if text.contains(exception) {
                 text = text.replace(exception, " ");
@@ -83,24 +81,28 @@ impl WordList {
         if self.words.is_empty() && self.starts.is_empty() {
             return false;
         }
-        let is_separator = |c: char| c.is_ascii() && !c.is_alphanumeric() || c.is_whitespace();
-        let words: Vec<&str> = text.split(is_separator).filter(|word| !word.is_empty()).collect();
-        let has_phrase = |phrase: &String| {
-            let may_start =
-                |at: &usize| words[*at].bytes().next() == phrase.bytes().next() && phrase.starts_with(words[*at]);
-            let is_at = |at: usize| phrase.split(' ').zip(at..).all(|(wanted, at)| words.get(at) == Some(&wanted));
-            (0..words.len()).filter(may_start).any(is_at)
-        };
-        self.words.iter().any(has_phrase)
-            || self.starts.iter().any(|start| words.iter().any(|word| word.starts_with(start)))
+        let is_separator = |c: char| if c.is_ascii() { !c.is_ascii_alphanumeric() } else { c.is_whitespace() };
+        let mut words = text.split(is_separator).filter(|word| !word.is_empty());
+        while let Some(word) = words.next() {
+            let may_start = |phrase: &&String| phrase.as_bytes().first() == word.as_bytes().first();
+            let starts_here = |phrase: &String| {
+                let mut found = std::iter::once(word).chain(words.clone());
+                phrase.starts_with(word) && phrase.split(' ').all(|wanted| found.next() == Some(wanted))
+            };
+            let has_phrase = self.words.iter().filter(may_start).any(starts_here);
+            if has_phrase || self.starts.iter().any(|start| word.starts_with(start)) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Whether the last words of the text are one of its `words`.
     pub(crate) fn ends(&self, text: &str) -> bool {
         let last_words = || text.rsplit(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        let Some(last) = last_words().next().map(str::as_bytes) else { return false };
+        let Some(last) = last_words().next().and_then(|word| word.bytes().next_back()) else { return false };
         let may_end =
-            |phrase: &&String| phrase.as_bytes()[phrase.len().saturating_sub(last.len())..].eq_ignore_ascii_case(last);
+            |phrase: &&String| phrase.bytes().next_back().is_some_and(|byte| byte.eq_ignore_ascii_case(&last));
         let is_ending = |phrase: &String| {
             let mut found = last_words();
             phrase.rsplit(' ').all(|wanted| found.next().is_some_and(|word| word.eq_ignore_ascii_case(wanted)))
