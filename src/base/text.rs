@@ -210,6 +210,12 @@ pub(crate) fn contains_in_any_case(text: impl AsRef<[u8]>, word: &str) -> bool {
     find_in_any_case(text, word).is_some()
 }
 
+/// The pieces around the one-byte separators at these offsets. With memchr, it is much faster than `str::split`.
+pub(crate) fn split_at_offsets(text: &str, separators: impl Iterator<Item = usize>) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    separators.chain([text.len()]).map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
+}
+
 /// The 1-based line and column of a byte offset.
 pub(crate) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     let before = clip(text, offset);

@@ -9,7 +9,7 @@ use aho_corasick::{AhoCorasick, AhoCorasickKind, Input, Match};
 
 use super::sieve::{self, Trigrams};
 use super::topic;
-use crate::base::text::contains_in_any_case;
+use crate::base::text::{contains_in_any_case, split_at_offsets};
 use crate::decode::plain_text::Plain;
 use crate::decode::words::around;
 use crate::knowledge::products::{self, ErrorText, Pattern, Product, Standard};
@@ -87,9 +87,9 @@ fn wordings_of(product: &'static Product) -> impl Iterator<Item = Wording> {
 
 fn all_leads() -> impl Iterator<Item = Lead> {
     products::all().flat_map(|product| {
-        let (lines, mut start) = (product.keywords(), 0);
-        let ends = memchr::memchr_iter(b'\n', lines.as_bytes()).chain((!lines.is_empty()).then_some(lines.len()));
-        ends.map(move |end| Lead { product, line: &lines[std::mem::replace(&mut start, end + 1)..end] })
+        let keywords = product.keywords();
+        let lines = split_at_offsets(keywords, memchr::memchr_iter(b'\n', keywords.as_bytes()));
+        lines.filter(|line| !line.is_empty()).map(move |line| Lead { product, line })
     })
 }
 

@@ -7,6 +7,8 @@ use foldhash::HashMap;
 use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
+use crate::base::text::split_at_offsets;
+
 #[derive(Debug, Deserialize)]
 pub(crate) struct Uri {
     pub(crate) id: String,
@@ -51,9 +53,7 @@ struct Entry {
 const FILE: &str = include_str!("../../assets/reference/uris.toml");
 
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-    let mut start = 0;
-    let lines =
-        memchr::memchr_iter(b'\n', FILE.as_bytes()).map(|end| &FILE[std::mem::replace(&mut start, end + 1)..end]);
+    let lines = split_at_offsets(FILE, memchr::memchr_iter(b'\n', FILE.as_bytes()));
     lines.map(str::trim_ascii_end).filter_map(Entry::read).collect()
 });
 static BY_ID: LazyLock<HashMap<&str, &Entry>> =

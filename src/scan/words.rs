@@ -5,6 +5,7 @@ use super::payload::Payload;
 use super::rejoin::opens_block;
 use super::scanner::{Hit, Scanner, is_whole};
 use super::{query, surroundings};
+use crate::base::text::split_at_offsets;
 use crate::decode::layers::{self, Layer};
 use crate::decode::{masks, syslog};
 
@@ -61,7 +62,8 @@ impl Scanner {
         }
         let parameters = query::parameters(word);
         if parameters.is_empty() {
-            return query_parts(word).flat_map(|part| self.value(part)).collect();
+            let parts = split_at_offsets(word, memchr::memchr2_iter(b'&', b'?', word.as_bytes()));
+            return parts.flat_map(|part| self.value(part)).collect();
         }
         self.needs_next_line = true;
         let mut found = Vec::new();
@@ -111,13 +113,6 @@ impl Scanner {
             _ => Vec::new(),
         }
     }
-}
-
-/// The pieces between `?` and `&`. `str::split` is many times slower on a long word.
-fn query_parts(word: &str) -> impl Iterator<Item = &str> {
-    let mut start = 0;
-    let ends = memchr::memchr2_iter(b'&', b'?', word.as_bytes()).chain([word.len()]);
-    ends.map(move |end| &word[std::mem::replace(&mut start, end + 1)..end])
 }
 
 fn unescape(word: &str) -> Option<(Layer, String)> {
