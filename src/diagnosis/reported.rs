@@ -103,7 +103,7 @@ impl<'a> ErrorReport<'a> {
             self.reporter_name(),
             if self.reported.is_about_logout() { "logout" } else { "login" }
         );
-        let is_rejection = rule.is_symptom() && rule.reason.is_none() && !self.found.is_exact();
+        let is_rejection = rule.is_vague() && !self.found.is_exact();
         let means = if self.is_in_own_protocol() { entry.means.as_str() } else { "" };
         let meaning = match (means, self.found.faults().count()) {
             ("", 0) => format!("{failed} The cause is not known."),
@@ -254,9 +254,7 @@ impl<'a> ErrorReport<'a> {
         let advised = match self.entry_fix() {
             _ if self.shows_proxy() => finding.fix(Actor::Sp, BEHIND_PROXY),
             Some(fix) => finding.fix(self.actor(rule), fix),
-            None if rule.is_symptom() && rule.reason.is_none() && !self.found.is_exact() => {
-                self.with_next_step(finding)
-            }
+            None if rule.is_vague() && !self.found.is_exact() => self.with_next_step(finding),
             None if setting != Some(SettingKind::Proxy) => self.addressed(finding),
             None if self.reporter() == Role::Sp => finding.fix(Actor::Sp, BEHIND_PROXY),
             None => finding.fix(Actor::Idp, IDP_BEHIND_PROXY),

@@ -168,6 +168,11 @@ impl Rule {
     pub(crate) fn is_symptom(&self) -> bool {
         matches!(self.kind, RuleKind::ProtocolError | RuleKind::SilentFailure)
     }
+
+    /// Whether it says only that something failed.
+    pub(crate) fn is_vague(&self) -> bool {
+        self.is_symptom() && self.reason.is_none()
+    }
 }
 
 impl PartialEq for Rule {

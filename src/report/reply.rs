@@ -217,11 +217,11 @@ fn possible_causes(letter: &mut Letter, analysis: &Analysis, reader: Option<Acto
     let seen = suspects.clone().filter(|suspect| suspect.reported_error.is_none());
     let seen: BTreeSet<_> = seen.filter_map(|suspect| suspect.rule.setting).collect();
     let has_own_fix = |cause: &RankedFinding| cause.quote.as_ref().is_some_and(|quote| quote.entry().fix.is_some());
-    let is_cause_known = analysis.cause().is_some_and(|cause| !is_vague(cause) || has_own_fix(cause));
+    let is_cause_known = analysis.cause().is_some_and(|cause| !cause.rule.is_vague() || has_own_fix(cause));
     let is_repeat = |suspect: &RankedFinding| {
         let is_seen = suspect.rule.setting.is_some_and(|setting| seen.contains(&setting));
         Some(suspect.rule.code) == covered
-            || suspect.reported_error.is_some() && (is_seen || is_cause_known || is_vague(suspect))
+            || suspect.reported_error.is_some() && (is_seen || is_cause_known || suspect.rule.is_vague())
     };
     let suspects: Vec<&RankedFinding> = suspects.filter(|suspect| !is_repeat(suspect)).take(MOST_OTHERS).collect();
     if suspects.is_empty() {
@@ -238,17 +238,12 @@ fn possible_causes(letter: &mut Letter, analysis: &Analysis, reader: Option<Acto
     letter.steps(&suspects.iter().map(describe).collect::<Vec<_>>());
 }
 
-/// Whether it says only that something failed.
-fn is_vague(finding: &RankedFinding) -> bool {
-    finding.rule.is_symptom() && finding.rule.reason.is_none()
-}
-
 fn further_errors(letter: &mut Letter, analysis: &Analysis, cause: FindingId, remedy: &Remedy) {
     let mut told = vec![analysis.findings[cause].rule];
     for finding in analysis.findings.iter().filter(|finding| finding.is_listed() && finding.is_error()) {
         let is_new = finding.consequence_of.is_none()
             && finding.rule.kind != RuleKind::SilentFailure
-            && !is_vague(finding)
+            && !finding.rule.is_vague()
             && !told.contains(&finding.rule)
             && told.len() <= MOST_OTHERS;
         let Some(other) = is_new.then(|| Remedy::of(finding)).filter(|other| other.addressee == remedy.addressee)

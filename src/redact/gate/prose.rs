@@ -77,15 +77,18 @@ fn is_fingerprint(word: &str) -> bool {
 /// Whether a word is a server's reference to its own log: hexadecimal, and labelled as such in the text `before` it.
 fn is_reference(before: &str, word: &str) -> bool {
     let word = word.strip_prefix("urn:uuid:").unwrap_or(word);
-    let is_hexadecimal = word.chars().all(|c| c.is_ascii_hexdigit() || c == '-');
-    is_hexadecimal && (6..=64).contains(&word.len()) && WORDS.reference_label.ends(before)
+    is_hexadecimal(word) && (6..=64).contains(&word.len()) && WORDS.reference_label.ends(before)
 }
 
 /// Whether a word has the form of a SAML message's ID, and is labelled as one. A transient NameID has the same form.
 fn is_message_id(before: &str, word: &str) -> bool {
-    let is_hexadecimal = |id: &str| id.chars().all(|c| c.is_ascii_hexdigit() || c == '-');
     let id = ["_", "ONELOGIN_", "ARQ", "id-", "id"].iter().find_map(|prefix| word.strip_prefix(prefix));
     id.is_some_and(|id| id.len() >= 6 && is_hexadecimal(id)) && WORDS.message_id_label.ends(before)
+}
+
+/// With the hyphens of a UUID.
+fn is_hexadecimal(text: &str) -> bool {
+    text.chars().all(|c| c.is_ascii_hexdigit() || c == '-')
 }
 
 /// Whether a number is a port, or the date or the zone of a time of day. A date alone could be a date of birth.
